@@ -1,0 +1,1 @@
+"""Reliability mathematics, with no Qt."""

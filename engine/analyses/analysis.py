@@ -1,0 +1,54 @@
+"""What an analysis is, and what it may ask of its project."""
+
+from collections.abc import Callable, Hashable
+from typing import ClassVar, Protocol, TypeVar
+
+from engine.base.errors import InvalidModel
+from engine.base.record import Record
+from engine.base.results import Result
+from engine.laws.law import Law
+from engine.systems.model import Component, Diagram
+from engine.tables.columns import Columns
+
+T = TypeVar("T")
+
+
+class Context(Protocol):
+    """A project as an analysis sees it. A missing name is refused."""
+
+    @property
+    def time_unit(self) -> str: ...
+
+    @property
+    def wants_plots(self) -> bool:
+        """False where nobody would see them."""
+
+    def component(self, name: str) -> Component: ...
+
+    def diagram(self, name: str) -> Diagram:
+        """Without positions, which no result depends on."""
+
+    def analysis(self, name: str) -> "Analysis": ...
+
+    def columns(self, dataset: str) -> Columns: ...
+
+    def cached(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Computes once, and again only when something that `compute` read from this context changes."""
+
+
+class Analysis(Record, frozen=True, tag_field="kind"):
+    """A frozen description of a question. Fields named `diagram` and `data` follow renames."""
+
+    title: ClassVar[str]
+
+    def run(self, context: Context) -> Result:
+        """May `publish` partial results on the way."""
+        raise NotImplementedError
+
+    def estimate_law(self, context: Context) -> Law:
+        """The law that this analysis gives to the components that it feeds."""
+        raise InvalidModel(f"This is a {self.title.lower()} analysis, which estimates no law.")
+
+    @classmethod
+    def estimates_law(cls) -> bool:
+        return cls.estimate_law is not Analysis.estimate_law

@@ -1,0 +1,1 @@
+"""What every other layer shares: refusals, progress, result shapes and numbers."""

@@ -1,0 +1,20 @@
+"""Array types and the few numerical helpers that keep both tails accurate."""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.intp]
+Bools: TypeAlias = NDArray[np.bool_]
+
+
+def floats(values: ArrayLike) -> Floats:
+    return np.asarray(values, dtype=np.float64)
+
+
+def log_one_minus_exp(log_p: Floats) -> Floats:
+    """ln(1 − p) from ln p, accurate whether p is near 0 or near 1."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(log_p > -np.log(2), np.log(-np.expm1(log_p)), np.log1p(-np.exp(log_p)))

@@ -1,0 +1,69 @@
+"""Refusals: the engine's way of saying that a question has no answer, and why."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a problem lies, so that the window can point at it. `row` counts from 0."""
+
+    diagram: str | None = None
+    block: str | None = None
+    component: str | None = None
+    dataset: str | None = None
+    row: int | None = None
+    column: str | None = None
+    field: str | None = None
+
+
+NOWHERE = Place()
+
+
+class Refusal(Exception):
+    """The message names the place and the cause in an engineer's words, and says what to do next."""
+
+    kind: ClassVar[str]
+
+    def __init__(self, message: str, place: Place = NOWHERE) -> None:
+        super().__init__(message)
+        self.message = message
+        self.place = place
+
+    def within(self, whole: str, place: Place | None = None) -> "Refusal":
+        """The same kind of refusal, as seen from something that depends on the refused part."""
+        kind = next(base for base in type(self).__mro__ if "kind" in vars(base))
+        refusal: Refusal = kind(f"{whole}: {self.message}", place or self.place)
+        return refusal
+
+
+class InvalidModel(Refusal):
+    kind = "invalid-model"
+
+
+class InvalidData(Refusal):
+    """A cell or a file must be corrected."""
+
+    kind = "invalid-data"
+
+
+class AmbiguousData(Refusal):
+    """A file can be read in two ways, and an answer would settle it."""
+
+    kind = "ambiguous-data"
+
+
+class NoMaximum(Refusal):
+    kind = "no-maximum"
+
+
+class NotIdentifiable(Refusal):
+    kind = "not-identifiable"
+
+
+class TooLarge(Refusal):
+    kind = "too-large"
+
+
+class ProjectFileError(Exception):
+    """A project could not be read or written."""

@@ -1,0 +1,62 @@
+"""Plots as plain data. The window draws them."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from engine.base.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str
+    log: bool = False
+    limits: tuple[float, float] | None = None
+    ticks: tuple[tuple[float, str], ...] = ()
+    """Given ticks mark an axis that is already transformed, or one of categories."""
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """`steps` holds each y from its x up to the next. Layers with one `colour` index share a colour."""
+
+    label: str
+    x: Floats
+    y: Floats
+    style: Literal["line", "dashed", "steps", "points"] = "line"
+    colour: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    label: str
+    x: Floats
+    lower: Floats
+    upper: Floats
+    steps: bool = False
+    colour: int | None = None
+
+
+@dataclass(frozen=True)
+class Marker:
+    """A vertical line, such as the mission time."""
+
+    label: str
+    x: float
+
+
+Layer = Curve | Band | Marker
+
+
+@dataclass(frozen=True, eq=False)
+class Plot:
+    title: str
+    x: Axis
+    y: Axis
+    layers: tuple[Layer, ...]
+
+
+def time_axis(unit: str) -> Axis:
+    return Axis(f"Time ({unit})")
+
+
+RELIABILITY_AXIS = Axis("Reliability R(t)", limits=(0.0, 1.0))

@@ -1,0 +1,1 @@
+"""One censored likelihood, one maximiser, and the nonparametric estimates."""

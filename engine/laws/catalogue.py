@@ -1,0 +1,49 @@
+"""Every law by name, and a law as a project states it."""
+
+from engine.base.errors import InvalidModel, Place
+from engine.base.numbers import format_number
+from engine.base.record import Record
+from engine.laws.law import Law
+from engine.laws.normal import Lognormal
+from engine.laws.weibull import Exponential, Weibull
+
+LAWS: dict[str, type[Law]] = {family.name: family for family in (Exponential, Weibull, Lognormal)}
+
+
+def law_family(name: str) -> type[Law]:
+    if name not in LAWS:
+        raise InvalidModel(f"There is no law “{name}”. The laws are {', '.join(LAWS)}.", Place(field="law"))
+    return LAWS[name]
+
+
+def make_law(name: str, **parameters: float) -> Law:
+    """The law of this name, such as `make_law("weibull", shape=2, scale=900)`."""
+    family = law_family(name)
+    wanted = [parameter.name for parameter in family.signature]
+    if sorted(wanted) != sorted(parameters):
+        given = ", ".join(parameters) or "nothing"
+        raise InvalidModel(f"The {family.title} law takes {', '.join(wanted)}, but was given {given}.")
+    return family(**parameters)
+
+
+class StatedLaw(Record, frozen=True):
+    """Checked only when used, so that a project with a bad value still opens and can be corrected."""
+
+    name: str
+    parameters: dict[str, float]
+
+    @classmethod
+    def of(cls, law: Law) -> "StatedLaw":
+        return cls(law.name, {name: float(value) for name, value in law.parameters.items()})
+
+    @classmethod
+    def default(cls, name: str) -> "StatedLaw":
+        return cls(name, {parameter.name: parameter.default for parameter in law_family(name).signature})
+
+    def build(self) -> Law:
+        return make_law(self.name, **self.parameters)
+
+    def describe(self) -> str:
+        title = LAWS[self.name].title if self.name in LAWS else self.name
+        values = ", ".join(f"{name} {format_number(value)}" for name, value in self.parameters.items())
+        return f"{title} ({values})"

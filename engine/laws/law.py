@@ -1,0 +1,102 @@
+"""The interface of every lifetime law."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.base.arrays import Floats, floats, log_one_minus_exp
+from engine.base.errors import InvalidModel, Place
+
+# A float, or an array of them that broadcasts against the times.
+Number: TypeAlias = Any
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    label: str
+    default: float
+    domain: Literal["positive", "non-negative", "real"] = "positive"
+    dimension: Literal["", "time", "rate"] = ""
+
+    def unit(self, time_unit: str) -> str:
+        return {"": "", "time": time_unit, "rate": f"1/{time_unit}"}[self.dimension]
+
+    def check(self, value: Number) -> None:
+        least, most = (value.min(), value.max()) if isinstance(value, np.ndarray) else (value, value)
+        allowed = {"positive": least > 0, "non-negative": least >= 0, "real": least > -math.inf}
+        if not (allowed[self.domain] and most < math.inf):
+            wanted = "finite" if self.domain == "real" else f"finite and {self.domain}"
+            raise InvalidModel(f"The {self.name} must be {wanted}, not {value}.", Place(field=self.name))
+
+
+@dataclass(frozen=True)
+class Law(ABC):
+    """A lifetime distribution. Subclasses give logarithms that stay accurate in both tails."""
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    signature: ClassVar[tuple[Parameter, ...]]
+
+    def __post_init__(self) -> None:
+        for parameter in self.signature:
+            parameter.check(getattr(self, parameter.name))
+
+    @classmethod
+    def stack(cls, laws: Sequence[Self]) -> Self:
+        """One law that evaluates many at once, a row for each."""
+        return cls(*(floats([getattr(law, p.name) for law in laws])[:, None] for p in cls.signature))
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return {parameter.name: getattr(self, parameter.name) for parameter in self.signature}
+
+    @abstractmethod
+    def log_reliability(self, time: ArrayLike) -> Floats: ...
+
+    @abstractmethod
+    def log_density(self, time: ArrayLike) -> Floats: ...
+
+    @abstractmethod
+    def quantile(self, fraction: ArrayLike) -> Floats:
+        """The time by which this fraction has failed."""
+
+    @property
+    @abstractmethod
+    def mean(self) -> float: ...
+
+    @property
+    @abstractmethod
+    def variance(self) -> float: ...
+
+    @property
+    def tail_index(self) -> float:
+        """The α for which R(t) falls like t^−α; infinite if it falls faster than any power."""
+        return math.inf
+
+    def log_unreliability(self, time: ArrayLike) -> Floats:
+        return log_one_minus_exp(self.log_reliability(time))
+
+    def reliability(self, time: ArrayLike) -> Floats:
+        return np.exp(self.log_reliability(time))
+
+    def unreliability(self, time: ArrayLike) -> Floats:
+        return 0.0 - np.expm1(self.log_reliability(time))
+
+    def density(self, time: ArrayLike) -> Floats:
+        return np.exp(self.log_density(time))
+
+    def cumulative_hazard(self, time: ArrayLike) -> Floats:
+        return 0.0 - self.log_reliability(time)
+
+    def hazard(self, time: ArrayLike) -> Floats:
+        with np.errstate(over="ignore", invalid="ignore"):
+            return np.exp(self.log_density(time) - self.log_reliability(time))
+
+    def sample(self, size: int | tuple[int, ...], random: np.random.Generator) -> Floats:
+        return self.quantile(random.random(size))

@@ -1,0 +1,96 @@
+"""Between a project and the JSON of its file."""
+
+from collections.abc import Callable
+from typing import Any
+
+import msgspec
+
+from engine.base.errors import ProjectFileError
+from engine.project.model import Project
+from engine.systems.model import Component
+from engine.tables.columns import Columns
+
+FORMAT = "relgui-project"
+FORMAT_VERSION = 1
+
+Json = dict[str, Any]
+
+MIGRATIONS: dict[int, Callable[[Json], Json]] = {}
+"""For each older format version, the step that brings a file to the next one."""
+
+_COMPONENT_KEYS = frozenset(Component.__struct_fields__)
+
+
+def encode(project: Project) -> Json:
+    body: Json = msgspec.to_builtins(project, enc_hook=Columns.to_lists)
+    if "components" in body:
+        body["components"] = {name: _flatten(entry) for name, entry in body["components"].items()}
+    return {"format": FORMAT, "version": FORMAT_VERSION, "time_unit": project.time_unit, **body}
+
+
+def decode(content: object) -> Project:
+    body = _upgraded(content)
+    components = body.pop("components", {})
+    if not isinstance(components, dict):
+        raise ProjectFileError("“components” must be an object, with a key for each name.")
+    try:
+        project = msgspec.convert(body, Project, dec_hook=_decode_columns)
+    except msgspec.ValidationError as error:
+        raise ProjectFileError(f"{_named(error, body)}.") from None
+    decoded = {name: _decode_component(name, entry) for name, entry in components.items()}
+    return msgspec.structs.replace(project, components=decoded)
+
+
+def _upgraded(content: object) -> Json:
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise ProjectFileError(f'It is not a relgui project: it lacks "format": "{FORMAT}".')
+    version = content.get("version")
+    if type(version) is not int or version < 1:
+        raise ProjectFileError('Its "version" must be a whole number, from 1.')
+    if version > FORMAT_VERSION:
+        raise ProjectFileError(
+            f"It was saved by a newer relgui, in format {version}; this one reads up to format "
+            f"{FORMAT_VERSION}. Open it with the newer program."
+        )
+    body = {key: value for key, value in content.items() if key not in ("format", "version")}
+    for older in range(version, FORMAT_VERSION):
+        body = MIGRATIONS[older](body)
+    return body
+
+
+def _named(error: msgspec.ValidationError, body: Json) -> str:
+    """msgspec writes [...] for a name, so decode part by part to find which one is at fault."""
+    for section, parts in body.items():
+        for name, part in parts.items() if isinstance(parts, dict) else ():
+            try:
+                msgspec.convert({section: {name: part}}, Project, dec_hook=_decode_columns)
+            except msgspec.ValidationError as own:
+                return str(own).replace("[...]", f'["{name}"]', 1)
+    return str(error)
+
+
+def _decode_columns(_: type, lists: object) -> Columns:
+    return Columns.from_lists(msgspec.convert(lists, dict[str, list[Any]]))
+
+
+def _decode_component(name: str, entry: object) -> Component:
+    try:
+        return msgspec.convert(_nest(msgspec.convert(entry, Json)), Component)
+    except msgspec.ValidationError as error:
+        raise ProjectFileError(f"Component “{name}”: {error}.") from None
+
+
+def _nest(entry: Json) -> Json:
+    """The file puts a law's parameters beside its name; the model gathers them."""
+    if "law" not in entry:
+        return entry
+    parameters = {key: value for key, value in entry.items() if key not in _COMPONENT_KEYS}
+    rest = {key: value for key, value in entry.items() if key in _COMPONENT_KEYS}
+    return {**rest, "law": {"name": entry["law"], "parameters": parameters}}
+
+
+def _flatten(entry: Json) -> Json:
+    if "law" not in entry:
+        return entry
+    law = entry.pop("law")
+    return {"law": law["name"], **law["parameters"], **entry}

@@ -1,0 +1,31 @@
+"""A project: plain, immutable data."""
+
+from typing import Literal
+
+from engine.analyses.bounds import BoundsAnalysis
+from engine.analyses.fit import FitAnalysis
+from engine.analyses.nonparametric import NonparametricAnalysis
+from engine.analyses.system import SystemAnalysis
+from engine.base.record import Record
+from engine.systems.model import Component, Diagram
+from engine.tables.dataset import Dataset
+
+AnyAnalysis = SystemAnalysis | BoundsAnalysis | FitAnalysis | NonparametricAnalysis
+"""The table of analysis kinds."""
+
+Section = Literal["components", "diagrams", "datasets", "analyses"]
+NOUNS: dict[Section, str] = {
+    "components": "component",
+    "diagrams": "diagram",
+    "datasets": "data set",
+    "analyses": "analysis",
+}
+
+
+class Project(Record, frozen=True):
+    time_unit: str = "h"
+    mission_time: float = 1000.0
+    components: dict[str, Component] = {}
+    diagrams: dict[str, Diagram] = {}
+    datasets: dict[str, Dataset] = {}
+    analyses: dict[str, AnyAnalysis] = {}

@@ -1,0 +1,123 @@
+"""Runs a project's analyses, and remembers whatever an edit has left valid."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar, cast
+
+from engine.analyses.analysis import Analysis
+from engine.base.errors import InvalidModel, Refusal
+from engine.base.results import Result, attempt
+from engine.project.edits import without_positions
+from engine.project.model import NOUNS, Project, Section
+from engine.systems.model import Component, Diagram
+from engine.tables.columns import Columns
+from engine.tables.dataset import Dataset
+from engine.tables.importer import read_dataset
+
+T = TypeVar("T")
+Address = tuple[str, str | None]
+"""A field of the project, and a name within it if it is a section."""
+
+_REMEMBERED = 48
+
+
+@dataclass(frozen=True)
+class _Memory:
+    outcome: object
+    inputs: dict[Address, object]
+
+
+class Runner:
+    """Keeps intermediate results from one version of a project to the next. For one thread."""
+
+    def __init__(self, plots: bool = False) -> None:
+        self._plots = plots
+        self._memories: OrderedDict[Hashable, _Memory] = OrderedDict()
+
+    def context(self, project: Project) -> "ProjectContext":
+        return ProjectContext(project, self._memories, self._plots)
+
+    def run(self, project: Project, analysis: Analysis) -> Result:
+        context = self.context(project)
+        return context.cached(repr(analysis), lambda: analysis.run(context))
+
+
+def run_project(project: Project) -> dict[str, Result | Refusal]:
+    """The result of every analysis by name, or the refusal that takes its place."""
+    runner = Runner()
+
+    def outcome(analysis: Analysis) -> Result | Refusal:
+        return attempt(lambda: runner.run(project, analysis))
+
+    return {name: outcome(analysis) for name, analysis in project.analyses.items()}
+
+
+class ProjectContext:
+    """Records what each cached computation reads, which is all that can invalidate it."""
+
+    def __init__(self, project: Project, memories: OrderedDict[Hashable, _Memory], plots: bool) -> None:
+        self.wants_plots = plots
+        self._project = project
+        self._memories = memories
+        self._inputs: dict[Address, object] = {}
+
+    @property
+    def time_unit(self) -> str:
+        return cast(str, self._read(("time_unit", None)))
+
+    def component(self, name: str) -> Component:
+        return cast(Component, self._part("components", name))
+
+    def diagram(self, name: str) -> Diagram:
+        return cast(Diagram, self._part("diagrams", name))
+
+    def analysis(self, name: str) -> Analysis:
+        return cast(Analysis, self._part("analyses", name))
+
+    def columns(self, dataset: str) -> Columns:
+        def read() -> Columns:
+            source = cast(Dataset, self._part("datasets", dataset))
+            try:
+                return source.columns if source.columns is not None else read_dataset(source, self.time_unit)
+            except Refusal as refusal:
+                place = replace(refusal.place, dataset=dataset)
+                raise refusal.within(f"Data set “{dataset}”", place) from None
+
+        return self.cached(("columns", dataset), read)
+
+    def cached(self, key: Hashable, compute: Callable[[], T]) -> T:
+        memory = self._memories.pop(key, None)
+        if memory is None or any(self._look_up(at) != seen for at, seen in memory.inputs.items()):
+            memory = self._record(compute)
+        self._memories[key] = memory
+        while len(self._memories) > _REMEMBERED:
+            self._memories.popitem(last=False)
+        self._inputs.update(memory.inputs)
+        if isinstance(memory.outcome, Refusal):
+            raise memory.outcome.with_traceback(None)
+        return cast(T, memory.outcome)
+
+    def _record(self, compute: Callable[[], object]) -> _Memory:
+        outer, self._inputs = self._inputs, {}
+        try:
+            return _Memory(attempt(compute), self._inputs)
+        finally:
+            self._inputs = outer
+
+    def _part(self, section: Section, name: str) -> object:
+        part = self._read((section, name))
+        if part is None:
+            raise InvalidModel(f"The project has no {NOUNS[section]} called “{name}”.")
+        return part
+
+    def _read(self, address: Address) -> object:
+        self._inputs[address] = self._look_up(address)
+        return self._inputs[address]
+
+    def _look_up(self, address: Address) -> object:
+        field, name = address
+        found: Any = getattr(self._project, field)
+        if name is not None:
+            found = found.get(name)
+        return without_positions(found) if isinstance(found, Diagram) else found

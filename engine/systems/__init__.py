@@ -1,0 +1,1 @@
+"""Diagrams, the decision diagrams they compile to, and what is computed on those."""

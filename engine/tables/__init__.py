@@ -1,0 +1,1 @@
+"""Data sets, and reading spreadsheets into them."""

@@ -1,0 +1,1 @@
+"""Translation, resources, colours and start-up checks."""

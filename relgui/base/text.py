@@ -1,0 +1,19 @@
+"""Text shown to the user."""
+
+import html
+
+from PySide6.QtCore import QCoreApplication
+
+
+def tr(text: str) -> str:
+    return QCoreApplication.translate("relgui", text)
+
+
+def plain_tip(text: str) -> str:
+    """A tool tip that wraps, and shows a user's angle brackets as they were typed."""
+    return f"<p>{html.escape(text).replace(chr(10), '<br>')}</p>" if text else ""
+
+
+def without_mnemonic(text: str) -> str:
+    """For a user's text in a tab, a button or a menu, where & would underline a letter."""
+    return text.replace("&", "&&")

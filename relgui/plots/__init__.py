@@ -1,0 +1,1 @@
+"""The plot widget that every panel shares."""

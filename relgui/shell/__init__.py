@@ -1,0 +1,1 @@
+"""The main window: menus, docks, tabs and files."""

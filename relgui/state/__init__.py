@@ -1,0 +1,1 @@
+"""The open document and the worker that computes its results."""

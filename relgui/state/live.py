@@ -1,0 +1,98 @@
+"""A result that follows the project."""
+
+from collections.abc import Callable
+from enum import Enum, auto
+
+from PySide6.QtCore import QObject, Signal
+
+from engine.analyses.analysis import Analysis
+from engine.base.progress import Cancelled
+from engine.base.results import Result
+from engine.project.edits import differ_only_in_layout
+from engine.project.model import Project
+from relgui.base.text import tr
+from relgui.state.workbench import Workbench
+from relgui.state.worker import Job
+
+
+class Status(Enum):
+    OUTDATED = auto()
+    """`result`, if any, was overtaken by an edit."""
+    PARTIAL = auto()
+    """`result` is current, and more is coming."""
+    CURRENT = auto()
+    FAILED = auto()
+    """`error` says why, and there is no result."""
+
+
+class LiveResult(QObject):
+    """Runs `question(project)` after each edit, while active. A newer edit cancels the run."""
+
+    updated = Signal()
+
+    def __init__(
+        self, workbench: Workbench, question: Callable[[Project], Analysis | None], parent: QObject
+    ) -> None:
+        super().__init__(parent)
+        self.status = Status.OUTDATED
+        self.result: Result | None = None
+        self.error: BaseException | None = None
+        self.cancelled = False
+        """The user stopped the run, so `status` will stay as it is."""
+        self._workbench = workbench
+        self._question = question
+        self._active = False
+        self._asked: tuple[Project, Analysis] | None = None
+        self._job: Job | None = None
+        workbench.document.changed.connect(self.refresh)
+
+    def set_active(self, active: bool) -> None:
+        """Only what is on screen is worth the worker's time."""
+        self._active = active
+        if not active and self._job:
+            self._abandon()
+        self.refresh()
+
+    def rerun(self) -> None:
+        self._abandon()
+        self.refresh()
+
+    def refresh(self) -> None:
+        project = self._workbench.document.project
+        analysis = self._question(project)
+        if self._asked and self._asked[1] == analysis and differ_only_in_layout(self._asked[0], project):
+            return
+        self._abandon()
+        self.cancelled = False
+        self._show(Status.OUTDATED, self.result)
+        if self._active and analysis is not None:
+            self._asked = (project, analysis)
+            runner = self._workbench.runner
+            self._job = self._workbench.worker.submit(
+                tr(analysis.title),
+                lambda: runner.run(project, analysis),
+                done=self._finish,
+                failed=self._fail,
+                partial=lambda result: self._show(Status.PARTIAL, result),
+            )
+
+    def _abandon(self) -> None:
+        if self._job:
+            self._job.discard()
+        self._job = self._asked = None
+
+    def _finish(self, result: Result) -> None:
+        self._job = None
+        self._show(Status.CURRENT, result)
+
+    def _fail(self, error: BaseException) -> None:
+        self._job = None
+        if isinstance(error, Cancelled):
+            self.cancelled = True
+            self.updated.emit()
+        else:
+            self._show(Status.FAILED, None, error)
+
+    def _show(self, status: Status, result: Result | None, error: BaseException | None = None) -> None:
+        self.status, self.result, self.error = status, result, error
+        self.updated.emit()

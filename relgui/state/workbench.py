@@ -1,0 +1,21 @@
+"""What every page is given."""
+
+from PySide6.QtCore import QObject, Signal
+
+from engine.project.runner import Runner
+from relgui.state.document import Document
+from relgui.state.worker import Worker
+
+
+class Workbench(QObject):
+    page_wanted = Signal(str, str)
+    """Asks the window to show the part with this section and name."""
+    message = Signal(str)
+    """A passing remark for the status bar."""
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.document = Document(self)
+        self.worker = Worker(self)
+        self.runner = Runner(plots=True)
+        """For use inside the worker's jobs only."""

@@ -1,0 +1,161 @@
+"""Input fields. Each hands a finished value to `commit`, and shows under itself why one was turned down."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Generic, TypeVar
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QWidget
+
+from engine.base.errors import Refusal
+from engine.base.numbers import format_exact, parse_number
+from relgui.base.text import tr
+from relgui.widgets.labels import Label
+
+T = TypeVar("T")
+
+
+class Field(QWidget, Generic[T]):
+    """`commit` turns a value down by raising ValueError or a refusal."""
+
+    def __init__(self, editor: QWidget, commit: Callable[[T], object], unit: str = "") -> None:
+        super().__init__()
+        self._commit = commit
+        self.unit = Label(unit, self, "muted", wrap=False)
+        self.unit.say(unit)
+        self.problem = Label("", self, "error")
+        self.problem.hide()
+        self.setFocusProxy(editor)
+        layout = QGridLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setVerticalSpacing(2)
+        layout.addWidget(editor, 0, 0)
+        layout.addWidget(self.unit, 0, 1)
+        layout.addWidget(self.problem, 1, 0, 1, 2)
+        layout.setColumnStretch(0, 1)
+
+    def show_value(self, value: T) -> None:
+        raise NotImplementedError
+
+    def offer(self, read: Callable[[], T]) -> bool:
+        self.problem.say("")
+        try:
+            self._commit(read())
+        except (ValueError, Refusal) as error:
+            self.problem.say(str(error))
+            return False
+        return True
+
+
+class TypedField(Field[T]):
+    """Commits on Enter, or when the focus leaves."""
+
+    def __init__(
+        self,
+        commit: Callable[[T], object],
+        parse: Callable[[str], T],
+        write: Callable[[T], str],
+        unit: str = "",
+    ) -> None:
+        self.editor = QLineEdit()
+        super().__init__(self.editor, commit, unit)
+        self._parse, self._write = parse, write
+        self._shown: str | None = None
+        self.editor.editingFinished.connect(self.finish)
+
+    def show_value(self, value: T) -> None:
+        # An edit elsewhere must not wipe what is being typed or corrected here.
+        if (text := self._write(value)) != self._shown:
+            self._shown = text
+            self.editor.setText(text)
+            self.editor.setCursorPosition(0)
+            self.problem.say("")
+
+    def finish(self) -> None:
+        if self.editor.text() == self._shown:
+            self.problem.say("")
+        else:
+            self.offer(lambda: self._parse(self.editor.text()))
+
+
+def text_field(commit: Callable[[str], object]) -> TypedField[str]:
+    return TypedField(commit, str.strip, str)
+
+
+def number_field(commit: Callable[[float], object], unit: str = "") -> TypedField[float]:
+    return TypedField(commit, parse_number, format_exact, unit)
+
+
+def optional_number_field(
+    commit: Callable[[float | None], object], unit: str = "", placeholder: str = ""
+) -> TypedField[float | None]:
+    field: TypedField[float | None] = TypedField(
+        commit,
+        lambda text: parse_number(text) if text.strip() else None,
+        lambda value: "" if value is None else format_exact(value),
+        unit,
+    )
+    field.editor.setPlaceholderText(placeholder)
+    return field
+
+
+def count_field(commit: Callable[[int], object], least: int = 1, most: int = 1_000_000) -> TypedField[int]:
+    def parse(text: str) -> int:
+        value = parse_number(text)
+        if not (value.is_integer() and least <= value <= most):
+            raise ValueError(tr("Type a whole number from {0} to {1}.").format(least, most))
+        return int(value)
+
+    return TypedField(commit, parse, str)
+
+
+def numbers_field(
+    commit: Callable[[tuple[float, ...]], object], unit: str = ""
+) -> TypedField[tuple[float, ...]]:
+    """Several numbers. Semicolons part them, since a comma may be a decimal mark."""
+
+    def parse(text: str) -> tuple[float, ...]:
+        parts = text.replace(", ", ";").split(";")
+        return tuple(parse_number(part) for part in parts if part.strip())
+
+    field = TypedField(commit, parse, lambda values: "; ".join(map(format_exact, values)), unit)
+    field.editor.setToolTip(tr("Separate the values with semicolons, like 100; 500; 1000"))
+    return field
+
+
+class _ComboBox(QComboBox):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # Scrolling a form must not change the model.
+
+
+class ChoiceField(Field[Any]):
+    def __init__(self, commit: Callable[[Any], object], choices: Sequence[tuple[Any, str]]) -> None:
+        self.editor = _ComboBox()
+        super().__init__(self.editor, commit)
+        self._values = [value for value, _ in choices]
+        self._shown = -1
+        self.editor.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.editor.setPlaceholderText(tr("Choose…"))
+        self.editor.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.editor.setMinimumContentsLength(8)
+        self.editor.setMaxVisibleItems(24)
+        self.editor.addItems([label for _, label in choices])
+        self.editor.activated.connect(self._choose)
+
+    def show_value(self, value: Any) -> None:
+        self._shown = self._values.index(value) if value in self._values else -1
+        self.editor.setCurrentIndex(self._shown)
+
+    def _choose(self, index: int) -> None:
+        if index != self._shown and not self.offer(lambda: self._values[index]):
+            self.editor.setCurrentIndex(self._shown)
+
+
+class FlagField(Field[bool]):
+    def __init__(self, commit: Callable[[bool], object], text: str) -> None:
+        self.editor = QCheckBox(text)
+        super().__init__(self.editor, commit)
+        self.editor.clicked.connect(lambda checked: self.offer(lambda: checked))
+
+    def show_value(self, value: bool) -> None:
+        self.editor.setChecked(value)

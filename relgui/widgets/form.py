@@ -1,0 +1,153 @@
+"""Forms, described afresh from the project after each edit and rebuilt only where their shape changed."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtWidgets import QFormLayout, QPushButton, QWidget
+
+from relgui.base.text import plain_tip
+from relgui.widgets import fields
+from relgui.widgets.labels import Label, Tone, heading
+
+Commit = Callable[[Any], object]
+
+
+@dataclass(frozen=True)
+class Row:
+    """`make` builds the widget, given a function to call with new values. `shape` is all that it depends on."""
+
+    label: str
+    shape: Hashable
+    make: Callable[[Commit], QWidget]
+    value: Any = None
+    commit: Commit = lambda _: None
+    hint: str = ""
+
+
+def title_row(text: str) -> Row:
+    return Row("", ("title", text), lambda _: heading(text))
+
+
+def note_row(text: str, tone: Tone = "muted") -> Row:
+    return Row("", ("note", text, tone), lambda _: Label(text, tone=tone))
+
+
+def button_row(text: str, press: Callable[[], object], hint: str = "") -> Row:
+    def make(commit: Commit) -> QWidget:
+        button = QPushButton(text)
+        button.clicked.connect(lambda: commit(None))
+        return button
+
+    return Row("", ("button", text), make, commit=lambda _: press(), hint=hint)
+
+
+def text_row(label: str, value: str, commit: Commit, hint: str = "") -> Row:
+    return Row(label, "text", fields.text_field, value, commit, hint)
+
+
+def number_row(label: str, value: float, commit: Commit, unit: str = "", hint: str = "") -> Row:
+    return Row(label, ("number", unit), lambda to: fields.number_field(to, unit), value, commit, hint)
+
+
+def optional_number_row(
+    label: str, value: float | None, commit: Commit, unit: str = "", placeholder: str = "", hint: str = ""
+) -> Row:
+    shape = ("optional", unit, placeholder)
+    return Row(
+        label, shape, lambda to: fields.optional_number_field(to, unit, placeholder), value, commit, hint
+    )
+
+
+def count_row(
+    label: str, value: int, commit: Commit, least: int = 1, most: int = 10**6, hint: str = ""
+) -> Row:
+    return Row(
+        label, ("count", least, most), lambda to: fields.count_field(to, least, most), value, commit, hint
+    )
+
+
+def numbers_row(label: str, values: Sequence[float], commit: Commit, unit: str = "", hint: str = "") -> Row:
+    return Row(label, ("numbers", unit), lambda to: fields.numbers_field(to, unit), values, commit, hint)
+
+
+def choice_row(
+    label: str, value: Any, commit: Commit, choices: Sequence[tuple[Any, str]], hint: str = ""
+) -> Row:
+    return Row(label, tuple(choices), lambda to: fields.ChoiceField(to, choices), value, commit, hint)
+
+
+def flag_row(text: str, value: bool, commit: Commit, hint: str = "") -> Row:
+    return Row("", ("flag", text), lambda to: fields.FlagField(to, text), value, commit, hint)
+
+
+@dataclass
+class _Line:
+    row: Row
+    widget: QWidget | None = None
+
+
+class Form(QWidget):
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self._layout = QFormLayout(self)
+        self._layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        self._lines: dict[Hashable, _Line] = {}
+
+    def show_rows(self, rows: Sequence[Row], subject: Hashable = None) -> None:
+        """A new `subject`, such as another selected block, keeps no field of the old one."""
+        keys = _keys(rows, subject)
+        if keys != list(self._lines):
+            self._rebuild(dict(zip(keys, rows, strict=True)))
+        for line, row in zip(self._lines.values(), rows, strict=True):
+            line.row = row
+            if isinstance(line.widget, fields.Field):
+                line.widget.show_value(row.value)
+
+    def field(self, label: str) -> Any:
+        """The widget of the first row with this label, or of the button or check box with this text."""
+        for line in self._lines.values():
+            if label == line.row.label or line.row.shape in (("button", label), ("flag", label)):
+                return line.widget
+        raise KeyError(label)
+
+    def _rebuild(self, rows: dict[Hashable, Row]) -> None:
+        old, self._lines = self._lines, {}
+        while self._layout.rowCount():
+            caption = self._layout.takeRow(0).labelItem
+            if caption is not None and (label := caption.widget()):
+                _retire(label)
+        previous = None
+        for key, row in rows.items():
+            line = self._lines[key] = old.pop(key, None) or _Line(row)
+            widget = self._add(line)
+            if previous is not None:
+                QWidget.setTabOrder(previous, widget)
+            previous = previous if isinstance(widget, Label) else widget
+        for line in old.values():
+            # Losing the focus would commit the field's text to whatever is shown next.
+            line.row = Row("", None, line.row.make)
+            if line.widget:
+                _retire(line.widget)
+
+    def _add(self, line: _Line) -> QWidget:
+        row = line.row
+        if line.widget is None:
+            line.widget = row.make(lambda value: line.row.commit(value))
+            line.widget.setToolTip(plain_tip(row.hint))
+            line.widget.setAccessibleName(row.label)
+        if row.label:
+            self._layout.addRow(Label(row.label, self, wrap=False), line.widget)
+        else:
+            self._layout.addRow(line.widget)
+        return line.widget
+
+
+def _keys(rows: Sequence[Row], subject: Hashable) -> list[Hashable]:
+    shapes = [(row.label, row.shape) for row in rows]
+    return [(subject, shape, shapes[:at].count(shape)) for at, shape in enumerate(shapes)]
+
+
+def _retire(widget: QWidget) -> None:
+    widget.hide()
+    widget.deleteLater()

@@ -1,0 +1,27 @@
+"""What a tab of the window offers."""
+
+from PySide6.QtWidgets import QWidget
+
+from relgui.state.workbench import Workbench
+from relgui.widgets.actions import Actions
+
+
+class Page(QWidget):
+    """Shows the part of the project called `name`.
+
+    The window keeps `name` current across renames, and closes the page when the part is removed. The page
+    may hear of that change first, so it must bear the part's absence.
+    """
+
+    def __init__(self, workbench: Workbench, name: str, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.workbench = workbench
+        self.document = workbench.document
+        self.name = name
+        self.properties: QWidget | None = None
+        """Shown in the right dock while this page is in front."""
+        self.edit_actions: Actions = []
+        """Joins the Edit menu."""
+        self.menu_title = ""
+        self.menu_actions: Actions = []
+        """A menu of the page's own."""
