@@ -15,7 +15,7 @@ Commit = Callable[[Any], object]
 
 @dataclass(frozen=True)
 class Row:
-    """`make` builds the widget, given a function to call with new values. `shape` is all that it depends on."""
+    """`make` builds the widget, given where to send new values. `shape` is all that it depends on."""
 
     label: str
     shape: Hashable
@@ -119,7 +119,7 @@ class Form(QWidget):
                 _retire(label)
         previous = None
         for key, row in rows.items():
-            line = self._lines[key] = old.pop(key, None) or _Line(row)
+            line = self._lines[key] = old.pop(key) if key in old else _Line(row)
             widget = self._add(line)
             if previous is not None:
                 QWidget.setTabOrder(previous, widget)
