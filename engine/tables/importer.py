@@ -1,8 +1,86 @@
-"""Reads a data set's file into clean columns."""
+"""Reads a data set's file into clean columns.
 
-from engine.tables.columns import Columns
+file → grids of raw cells (`sources`) → the table (`locate`) → roles (`roles`) → values (`convert`, `states`)
+
+Each step refuses what it cannot read for certain.
+"""
+
+from pathlib import Path
+
+import numpy as np
+
+from engine.base.arrays import Floats
+from engine.base.errors import InvalidData
+from engine.tables.columns import Column, Columns
+from engine.tables.convert import read_numbers, read_other
 from engine.tables.dataset import Dataset
+from engine.tables.grid import RawColumn
+from engine.tables.headers import read_header
+from engine.tables.locate import locate_table
+from engine.tables.roles import Layout, assign_roles
+from engine.tables.rules import RULES, first_conflict
+from engine.tables.sources import read_grids
+from engine.tables.states import FAILED, read_states
+from engine.tables.units import conversion
+from engine.tables.vocabulary import OPEN_ENDS, ROLE_HEADERS
 
 
 def read_dataset(dataset: Dataset, time_unit: str) -> Columns:
-    raise NotImplementedError
+    """`time`, `state` and `count`, or `lower`, `upper` and `count`; then whatever else the file has."""
+    if not dataset.file:
+        raise InvalidData("It has no rows, and names no file.")
+    path = Path(dataset.file)
+    layout = assign_roles(locate_table(path.name, read_grids(path)))
+    clean = _defaults(layout) | _numbers(layout, time_unit)
+    if "state" in layout.roles:
+        clean["state"] = read_states(layout.roles["state"], dataset.failed, layout.state_is_guessed)
+    elif dataset.failed is not None:
+        raise InvalidData(f"{path.name} has no column of states for the option “failed” to apply to.")
+    if conflict := first_conflict(clean):
+        role, fault = conflict
+        raise layout.roles[role].bad_cell(*fault)
+    ordered = {role: clean[role] for role in ROLE_HEADERS if role in clean}
+    return Columns(ordered | {column.header: read_other(column) for column in layout.others})
+
+
+def _defaults(layout: Layout) -> dict[str, Column]:
+    height = len(next(iter(layout.roles.values())).cells)
+    states = {"state": np.array([FAILED] * height, dtype=object)} if "time" in layout.roles else {}
+    return {"count": np.ones(height), **states}
+
+
+def _numbers(layout: Layout, time_unit: str) -> dict[str, Column]:
+    raw = {role: column for role, column in layout.roles.items() if role in RULES}
+    _check_units_stated_alike([column for role, column in raw.items() if RULES[role].is_time], time_unit)
+    return {role: _read_role(role, column, time_unit) for role, column in raw.items()}
+
+
+def _read_role(role: str, column: RawColumn, time_unit: str) -> Floats:
+    rule = RULES[role]
+    values = read_numbers(column, OPEN_ENDS[role] if role in OPEN_ENDS else ("",))
+    if fault := rule.first_fault(values):
+        raise column.bad_cell(*fault)
+    if rule.blank is not None:
+        values[np.isnan(values)] = rule.blank
+    unit = read_header(column.header).unit
+    if not unit:
+        return values
+    if not rule.is_time:
+        raise InvalidData(f"{column.where()}: {rule.noun} is a number of units, and cannot be in “{unit}”.")
+    factor = conversion(unit, time_unit)
+    if factor is None:
+        raise InvalidData(
+            f"{column.where()}: “{unit}” cannot be converted to the time unit, “{time_unit}”. "
+            f"Make “{unit}” the time unit, or correct the header."
+        )
+    return values * factor.numerator / factor.denominator
+
+
+def _check_units_stated_alike(times: list[RawColumn], time_unit: str) -> None:
+    """Beside a column in days, one with no unit may be in days or in the project's unit."""
+    units = {column: read_header(column.header).unit for column in times}
+    bare = [column for column, unit in units.items() if not unit]
+    if bare and any(unit and conversion(unit, time_unit) != 1 for unit in units.values()):
+        raise InvalidData(
+            f"{bare[0].where()}: another column of times states its unit. State this one's too."
+        )

@@ -1,0 +1,120 @@
+"""The commands, their options and their exit codes."""
+
+import argparse
+import io
+import json
+import os
+import sys
+import traceback
+from collections.abc import Sequence
+from pathlib import Path
+
+from engine.analyses.analysis import Analysis
+from engine.analyses.fit import FitAnalysis
+from engine.base.errors import ProjectFileError, Refusal
+from engine.base.results import Result, to_json
+from engine.base.version import VERSION
+from engine.cli.text import encodable, render
+from engine.laws.catalogue import LAWS
+from engine.project.file import load_project
+from engine.project.model import Project
+from engine.project.runner import Runner
+from engine.tables.dataset import Dataset
+
+ANSWERED, REFUSED, WRONG_CALL, INTERRUPTED = 0, 1, 2, 130
+
+
+class InternalError(Refusal):
+    """A fault of the program's own, standing in for the result that it cost."""
+
+    kind = "internal-error"
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    try:
+        project = load_project(options.project) if options.command == "run" else _fit_project(options)
+        runner = Runner()
+        outcomes = {name: _outcome(runner, project, analysis) for name, analysis in project.analyses.items()}
+    except ProjectFileError as error:
+        print(f"relgui-cli: {error}", file=sys.stderr)
+        return WRONG_CALL
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    if options.json:
+        answer = outcomes if options.command == "run" else next(iter(outcomes.values()))
+        _write(json.dumps(to_json(answer), indent=1, allow_nan=False))
+    else:
+        _write(render(outcomes, _encoding()) or "The project has no analyses.")
+    refused = any(isinstance(outcome, Refusal) or outcome.refusals() for outcome in outcomes.values())
+    return REFUSED if refused else ANSWERED
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="relgui-cli",
+        description="System reliability and life data, with no display.",
+        epilog="Exit 0: all answered. 1: something was refused. 2: a wrong call or an unreadable project.",
+    )
+    parser.add_argument("--version", action="version", version=f"relgui-cli {VERSION}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    run = commands.add_parser("run", help="run every analysis in a project")
+    run.add_argument("project", metavar="PROJECT", help="a .relgui file")
+    fit = commands.add_parser("fit", help="fit a lifetime law to a spreadsheet")
+    fit.add_argument("data", metavar="DATA", help="a CSV file or a workbook")
+    fit.add_argument(
+        "--law",
+        default="weibull",
+        type=str.lower,
+        choices=LAWS,
+        metavar="LAW",
+        help="one of %(choices)s (default: %(default)s)",
+    )
+    fit.add_argument(
+        "--failed",
+        action="append",
+        metavar="STATE",
+        help="a state that means a failure; repeat it for several",
+    )
+    fit.add_argument(
+        "--time-unit",
+        default=Project().time_unit,
+        metavar="UNIT",
+        help="the unit of the results, and of times whose header names none (default: %(default)s)",
+    )
+    for command in (run, fit):
+        command.add_argument("--json", action="store_true", help="print JSON in place of tables")
+    return parser
+
+
+def _fit_project(options: argparse.Namespace) -> Project:
+    name = Path(options.data).stem
+    return Project(
+        time_unit=options.time_unit,
+        datasets={name: Dataset(file=options.data, failed=options.failed and tuple(options.failed))},
+        analyses={name: FitAnalysis(data=name, law=options.law)},
+    )
+
+
+def _outcome(runner: Runner, project: Project, analysis: Analysis) -> Result | Refusal:
+    try:
+        return runner.run(project, analysis)
+    except Refusal as refusal:
+        return refusal.with_traceback(None)
+    except KeyboardInterrupt:
+        raise
+    except BaseException as error:  # A panic in a Rust library is no Exception.
+        traceback.print_exc()
+        return InternalError(f"A fault in relgui stopped this analysis ({error!r}). Please report it.")
+
+
+def _encoding() -> str:
+    return sys.stdout.encoding if isinstance(sys.stdout, io.TextIOWrapper) else "utf-8"
+
+
+def _write(text: str) -> None:
+    try:
+        print(encodable(text, _encoding()), flush=True)
+    except BrokenPipeError:
+        # The reader has seen enough. Python flushes again on exit, which must not fail too.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,60 @@
+"""A sheet's cells as the file holds them, before any is given a meaning."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.base.errors import InvalidData
+from engine.base.numbers import format_exact
+
+RawCells = NDArray[np.object_]
+"""Text without outer spaces, "" where empty; from a workbook also numbers, dates and durations."""
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """`cells[0, 0]` is A1. A workbook's grid has a `sheet`, a text file's a `separator`."""
+
+    file: str
+    cells: RawCells
+    sheet: str = ""
+    separator: str = ""
+
+    def where(self, row: int | None = None, column: int | None = None) -> str:
+        parts = [self.file]
+        if self.sheet:
+            parts.append(f"sheet “{self.sheet}”")
+        if row is not None:
+            parts.append(f"row {row + 1}")
+        if column is not None:
+            parts.append(f"column {column_letters(column)}")
+        return ", ".join(parts)
+
+
+@dataclass(frozen=True, eq=False)
+class RawColumn:
+    """The cells under one header. `rows` gives the row of each in the grid."""
+
+    grid: Grid
+    index: int
+    header: str
+    rows: NDArray[np.intp]
+    cells: RawCells
+
+    def where(self, position: int | None = None) -> str:
+        row = None if position is None else int(self.rows[position])
+        return f"{self.grid.where(row, self.index)} (“{self.header}”)"
+
+    def bad_cell(self, position: int, reason: str) -> InvalidData:
+        return InvalidData(f"{self.where(position)}: {reason}")
+
+
+def column_letters(index: int) -> str:
+    higher, last = divmod(index, 26)
+    return (column_letters(higher - 1) if higher else "") + chr(ord("A") + last)
+
+
+def cell_text(cell: Any) -> str:
+    return format_exact(cell) if isinstance(cell, float) else str(cell)

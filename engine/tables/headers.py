@@ -1,0 +1,48 @@
+"""What a header says: the column's role and its unit."""
+
+import re
+from dataclasses import dataclass
+
+from engine.tables.units import known_unit
+from engine.tables.vocabulary import DESCRIPTIVE_HEADERS, ROLE_HEADERS, TELLING_STEMS, plain
+
+_ROLES = {header: role for role, headers in ROLE_HEADERS.items() for header in headers}
+_BRACKETED = re.compile(r"(.*?)[(\[](.*)[)\]]", re.DOTALL)
+_UNIT_LINKS = ("in", "en")
+
+
+@dataclass(frozen=True)
+class Header:
+    """`role` is a clean column's name, if the header is known. `unit` is whatever qualifies `words`."""
+
+    words: str
+    unit: str = ""
+    role: str | None = None
+
+    @property
+    def is_descriptive(self) -> bool:
+        """Such as `Serial number` or `temperature_c`."""
+        return self.words in DESCRIPTIVE_HEADERS or (
+            self.words.rpartition(" ")[0] in DESCRIPTIVE_HEADERS and not is_telling(self.words)
+        )
+
+
+def read_header(text: str) -> Header:
+    """Understands `Time (h)`, `time_h`, `Durée en heures` and a bare `Hours`."""
+    if bracketed := _BRACKETED.fullmatch(text):
+        words = plain(bracketed[1])
+        return Header(words, bracketed[2].strip(), _ROLES.get(words))
+    words = plain(text)
+    if words in _ROLES:
+        return Header(words, role=_ROLES[words])
+    *name, last = words.split() or [""]
+    if not name and len(last) > 1 and known_unit(last) and last not in ("min", "year", "month", "day"):
+        return Header(words, last, "time")
+    stem = " ".join(name[:-1] if name and name[-1] in _UNIT_LINKS else name)
+    if known_unit(last) and stem in _ROLES:
+        return Header(stem, last, _ROLES[stem])
+    return Header(words)
+
+
+def is_telling(words: str) -> bool:
+    return any(word.startswith(TELLING_STEMS) for word in words.split())
