@@ -1,0 +1,110 @@
+"""The diagram being edited, and what is selected in it."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from functools import cached_property
+
+from PySide6.QtCore import QObject, Signal
+
+from engine.project.edits import change
+from engine.project.model import Project
+from engine.systems.checks import Problem, diagram_problems
+from engine.systems.graph import adjacency
+from engine.systems.model import Diagram, Link, Position
+from relgui.diagram import edits
+from relgui.diagram.edits import Part
+from relgui.diagram.layout import complete_positions
+from relgui.widgets.page import Page
+
+
+class Snapshot:
+    """One version of a diagram, with what follows from it worked out once. An absent diagram is blank."""
+
+    def __init__(self, project: Project, name: str) -> None:
+        self.project, self.name = project, name
+        self.exists = name in project.diagrams
+        self.diagram = project.diagrams.get(name, Diagram())
+
+    @cached_property
+    def positions(self) -> dict[str, Position]:
+        return complete_positions(self.diagram) if self.exists else {}
+
+    @cached_property
+    def links(self) -> list[Link]:
+        """Those that can be drawn."""
+        return [(a, b) for a, b in self.diagram.links if a in self.positions and b in self.positions]
+
+    @cached_property
+    def parts(self) -> frozenset[Part]:
+        return frozenset([*self.positions, *self.links])
+
+    @cached_property
+    def feeders(self) -> dict[str, list[str]]:
+        return adjacency(self.links)[1]
+
+    @cached_property
+    def appearances(self) -> Counter[str]:
+        return edits.appearances(self.project)
+
+    @cached_property
+    def problems(self) -> list[Problem]:
+        """The blocking ones come first."""
+        if not self.exists:
+            return []
+        found = diagram_problems(self.name, self.project.diagrams, self.project.components)
+        return sorted(found, key=lambda problem: not problem.blocking)
+
+    def problems_at(self, node: str | None) -> tuple[Problem, ...]:
+        return self._problems_by_node.get(node, ())
+
+    @cached_property
+    def _problems_by_node(self) -> dict[str | None, tuple[Problem, ...]]:
+        grouped: dict[str | None, tuple[Problem, ...]] = {}
+        for problem in self.problems:
+            grouped[problem.block] = (*grouped.get(problem.block, ()), problem)
+        return grouped
+
+
+class Draft(QObject):
+    """The canvas and the form both read `now` and edit through `apply`; neither knows the other."""
+
+    changed = Signal()
+    selection_changed = Signal()
+
+    def __init__(self, page: Page) -> None:
+        super().__init__(page)
+        self.workbench = page.workbench
+        self.document = page.document
+        self.now = Snapshot(self.document.project, page.name)
+        self.selection: frozenset[Part] = frozenset()
+        self._page = page
+        self.document.changed.connect(self._follow)
+
+    @property
+    def selected_block(self) -> str | None:
+        """The id of the block that is selected, if nothing else is."""
+        only = next(iter(self.selection)) if len(self.selection) == 1 else None
+        return only if isinstance(only, str) and only in self.now.diagram.blocks else None
+
+    def select(self, parts: Iterable[Part]) -> None:
+        if (selection := self.now.parts.intersection(parts)) != self.selection:
+            self.selection = selection
+            self.selection_changed.emit()
+
+    def apply(
+        self, description: str, edit: Callable[..., Project], /, *args: object, **named: object
+    ) -> None:
+        """Makes `edit(project, diagram's name, ...)` one undo step. Its refusal reaches the caller."""
+        now = self.now
+        if not now.exists:
+            return
+        # An automatic layout is written down now, or the edit would rearrange it.
+        before = change(now.project, "diagrams", now.name, positions=now.positions)
+        after = edit(before, now.name, *args, **named)
+        if after != before:
+            self.document.edit(description, edits.drop_orphans(before, after))
+
+    def _follow(self) -> None:
+        self.now = Snapshot(self.document.project, self._page.name)
+        self.selection &= self.now.parts
+        self.changed.emit()

@@ -1,0 +1,62 @@
+"""The list of block kinds, to drag onto the canvas."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QEvent, QMimeData, QSize, Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QAbstractItemView, QListWidget, QListWidgetItem, QSizePolicy, QWidget
+
+from relgui.base.resources import icon
+from relgui.base.text import plain_tip, tr
+from relgui.diagram.kinds import KINDS
+from relgui.diagram.mime import BLOCK_TYPE, block_mime
+
+_KIND = Qt.ItemDataRole.UserRole
+_ROW_HEIGHT = 34
+
+
+class Palette(QListWidget):
+    chosen = Signal(str)
+    """A kind was picked without dragging: by a double click, or with Enter."""
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.setAccessibleName(tr("Block palette"))
+        self.setIconSize(QSize(28, 28))
+        self.setDragDropMode(QAbstractItemView.DragDropMode.DragOnly)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        for kind in KINDS.values():
+            item = QListWidgetItem(tr(kind.label), self)
+            item.setData(_KIND, kind.key)
+            item.setSizeHint(QSize(0, _ROW_HEIGHT))
+            item.setToolTip(plain_tip(tr(kind.hint) + "\n" + tr("Drag it onto the canvas, or double-click.")))
+        self._draw_icons()
+        self.itemDoubleClicked.connect(self._choose)
+
+    def sizeHint(self) -> QSize:
+        return QSize(180, self.count() * _ROW_HEIGHT + 2 * self.frameWidth())
+
+    def mimeTypes(self) -> list[str]:
+        return [BLOCK_TYPE]
+
+    def mimeData(self, items: Sequence[QListWidgetItem]) -> QMimeData:
+        return block_mime(items[0].data(_KIND))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.currentRow() >= 0:
+            self._choose(self.currentItem())
+        else:
+            super().keyPressEvent(event)
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange:
+            self._draw_icons()
+        super().changeEvent(event)
+
+    def _draw_icons(self) -> None:
+        for item in map(self.item, range(self.count())):
+            item.setIcon(icon(f"block-{item.data(_KIND)}"))
+
+    def _choose(self, item: QListWidgetItem) -> None:
+        self.chosen.emit(item.data(_KIND))

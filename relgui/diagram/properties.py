@@ -1,0 +1,86 @@
+"""The form of whatever is selected."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from PySide6.QtWidgets import QWidget
+
+from engine.systems.checks import Problem
+from relgui.base.text import tr
+from relgui.diagram import edits
+from relgui.diagram.draft import Draft
+from relgui.diagram.kinds import kind_of, node_name, rename_block
+from relgui.diagram.looks import terminal_note
+from relgui.widgets.form import Form, Row, button_row, note_row, text_row, title_row
+
+_MOST_PROBLEMS = 8
+
+
+class Properties(Form):
+    def __init__(self, draft: Draft, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._draft = draft
+        draft.changed.connect(self._refresh)
+        draft.selection_changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        self.show_rows(list(self._rows()) if self._draft.now.exists else [], self._draft.selection)
+
+    def _rows(self) -> Iterator[Row]:
+        draft = self._draft
+        if draft.selected_block is not None:
+            return _block_rows(draft, draft.selected_block)
+        return _selection_rows(draft) if draft.selection else _diagram_rows(draft)
+
+
+def _block_rows(draft: Draft, block_id: str) -> Iterator[Row]:
+    block = draft.now.diagram.blocks[block_id]
+    kind = kind_of(block)
+    yield title_row(tr(kind.label))
+    yield text_row(tr("Name"), node_name(draft.now, block_id), partial(rename_block, draft, block_id))
+    yield from kind.rows(draft, block_id, block)
+    yield from _problem_rows(draft.now.problems_at(block_id))
+
+
+def _selection_rows(draft: Draft) -> Iterator[Row]:
+    part, *others = draft.selection
+    if others:
+        blocks = len(draft.selection.intersection(draft.now.diagram.blocks))
+        links = len(draft.selection.intersection(draft.now.links))
+        yield title_row(tr("Selection"))
+        yield note_row(tr("Blocks: {0}. Links: {1}.").format(blocks, links), "ink")
+        yield note_row(tr("Drag one block to move them all, or press Delete to remove them."))
+    elif isinstance(part, tuple):
+        yield title_row(tr("Link"))
+        yield note_row(tr("From “{0}” to “{1}”.").format(*(node_name(draft.now, end) for end in part)), "ink")
+        yield note_row(tr("A link never fails, and leads one way. Press Delete to remove it."))
+    else:
+        yield title_row(node_name(draft.now, part))
+        yield note_row(terminal_note(part))
+        yield from _problem_rows(draft.now.problems_at(part))
+
+
+def _diagram_rows(draft: Draft) -> Iterator[Row]:
+    now = draft.now
+    rename = partial(draft.document.rename, tr("Rename “{0}”").format(now.name), "diagrams", now.name)
+    yield title_row(tr("Diagram"))
+    yield text_row(tr("Name"), now.name, rename)
+    yield note_row(tr("1. Drag blocks from the palette."))
+    yield note_row(tr("2. Drag from a block's dot onto the next block, from In through to Out."))
+    yield note_row(tr("3. Click a component to give it a law."))
+    yield note_row(tr("The wheel zooms. To pan, drag with the middle button or with Space held."))
+    if now.problems:
+        yield title_row(tr("Problems"))
+        yield from _problem_rows(now.problems)
+    if dangling := edits.dangling_links(now.diagram):
+        text = tr("Remove broken links")
+        yield button_row(text, partial(draft.apply, text, edits.delete, dangling))
+
+
+def _problem_rows(problems: Sequence[Problem]) -> Iterator[Row]:
+    distinct = list({problem.message: problem for problem in problems}.values())
+    for problem in distinct[:_MOST_PROBLEMS]:
+        yield note_row(problem.message, "error" if problem.blocking else "warning")
+    if len(distinct) > _MOST_PROBLEMS:
+        yield note_row(tr("And {0} more, marked on the canvas.").format(len(distinct) - _MOST_PROBLEMS))
