@@ -45,6 +45,11 @@ class LiveResult(QObject):
         self._asked: tuple[Project, Analysis] | None = None
         self._job: Job | None = None
         workbench.document.changed.connect(self.refresh)
+        workbench.document.replaced.connect(self._forget)
+
+    @property
+    def running(self) -> bool:
+        return self._job is not None
 
     def set_active(self, active: bool) -> None:
         """Only what is on screen is worth the worker's time."""
@@ -64,7 +69,6 @@ class LiveResult(QObject):
             return
         self._abandon()
         self.cancelled = False
-        self._show(Status.OUTDATED, self.result)
         if self._active and analysis is not None:
             self._asked = (project, analysis)
             runner = self._workbench.runner
@@ -74,7 +78,14 @@ class LiveResult(QObject):
                 done=self._finish,
                 failed=self._fail,
                 partial=lambda result: self._show(Status.PARTIAL, result),
+                owner=self,
             )
+        self._show(Status.OUTDATED, None if analysis is None else self.result)
+
+    def _forget(self) -> None:
+        """Another project's result is not even an outdated one."""
+        self._abandon()
+        self._show(Status.OUTDATED, None)
 
     def _abandon(self) -> None:
         if self._job:

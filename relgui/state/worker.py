@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import QObject, Qt, Signal
+from shiboken6 import isValid
 
 from engine.base.errors import ProjectFileError, Refusal
 from engine.base.progress import Cancelled, Monitor, monitored
@@ -27,6 +28,8 @@ class Job(Monitor):
         self.work = work
         self.receivers = receivers
         self.cancelled = False
+        self.owner: QObject | None = None
+        self.latest_partial: object = None
         self._post = post
         self._reported = 0.0
 
@@ -43,6 +46,7 @@ class Job(Monitor):
             self._post(self, "progress", fraction)
 
     def publish(self, partial: object) -> None:
+        self.latest_partial = partial
         self._post(self, "partial", partial)
 
 
@@ -72,12 +76,18 @@ class Worker(QObject):
         done: Receiver,
         failed: Callable[[BaseException], None],
         partial: Receiver = lambda _: None,
+        owner: QObject | None = None,
     ) -> Job:
-        """`failed` gets a refusal, an unexpected error, or Cancelled if the user stopped the job."""
+        """`failed` gets a refusal, an unexpected error, or Cancelled if the user stopped the job.
+
+        No receiver is called once `owner` has been deleted.
+        """
         job = Job(title, work, {"done": done, "failed": failed, "partial": partial}, self._post)
+        job.owner = owner
         self._unfinished.append(job)
         self._queue.put(job)
-        self.activity.emit(self._unfinished[0].title, None)
+        if len(self._unfinished) == 1:
+            self.activity.emit(title, None)
         return job
 
     def cancel_all(self) -> None:
@@ -107,10 +117,19 @@ class Worker(QObject):
 
     def _deliver(self, news: tuple[Job, str, object]) -> None:
         job, kind, payload = news
+        if job.owner is not None and not isValid(job.owner):
+            job.discard()
+        if kind == "partial" and payload is not job.latest_partial:
+            return  # The window would fall ever further behind a quick publisher.
+        receiver = job.receivers.get(kind)
         if kind == "progress":
             self.activity.emit(job.title, payload)
         elif kind != "partial":
             self._unfinished.remove(job)
-            self.activity.emit(self._unfinished[0].title if self._unfinished else "", None)
-        if receiver := job.receivers.get(kind):
-            receiver(payload)
+            job.receivers, job.owner = {}, None  # Qt objects must not be released by the worker's thread.
+        try:
+            if receiver:
+                receiver(payload)
+        finally:
+            if kind in ("done", "failed"):
+                self.activity.emit(self._unfinished[0].title if self._unfinished else "", None)

@@ -1,0 +1,107 @@
+"""A legend outside the axes, whose entries switch layers on and off."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtWidgets import QAbstractButton, QWidget
+
+from relgui.base.text import plain_tip, tr
+from relgui.base.theme import theme
+from relgui.plots.flow import FlowLayout
+from relgui.plots.items import POINT_PIXELS
+from relgui.plots.traces import Look, Trace
+
+_SWATCH = 22
+_TEXT_LEFT = _SWATCH + 6
+
+
+class Entry(QAbstractButton):
+    """Stands for every layer with its label."""
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.label = ""
+        self._looks: list[Look] = []
+        self.setCheckable(True)
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+
+    def describe(self, label: str, looks: list[Look]) -> None:
+        if (label, looks) != (self.label, self._looks):
+            self.label, self._looks = label, looks
+            self.setAccessibleName(label)
+            self.setToolTip(plain_tip(tr("{0}\nClick to show or hide.").format(label)))
+            self.updateGeometry()
+            self.update()
+
+    def sizeHint(self) -> QSize:
+        metrics = self.fontMetrics()
+        return QSize(_TEXT_LEFT + metrics.horizontalAdvance(self.label) + 2, metrics.height() + 2)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.setOpacity(1.0 if self.isChecked() else 0.4)
+            self.paint(painter, QRectF(self.rect()))
+
+    def paint(self, painter: QPainter, area: QRectF) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        for look in self._looks:
+            _paint_swatch(painter, look, QRectF(area.left() + 1, area.center().y() - 6, _SWATCH, 12))
+        font = self.font()
+        font.setStrikeOut(not self.isChecked())
+        font.setUnderline(self.hasFocus())
+        painter.setFont(font)
+        painter.setPen(QColor(theme().ink))
+        words = area.adjusted(_TEXT_LEFT, 0, 0, 0)
+        text = self.fontMetrics().elidedText(self.label, Qt.TextElideMode.ElideRight, int(words.width()))
+        painter.drawText(words, Qt.AlignmentFlag.AlignVCenter, text)
+
+
+class Legend(QWidget):
+    switched = Signal()
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.hidden: set[str] = set()
+        """The labels that the user has switched off."""
+        self._entries: list[Entry] = []
+        self._layout = FlowLayout(self, QSize(14, 0))
+
+    @property
+    def entries(self) -> list[Entry]:
+        return [entry for entry in self._entries if not entry.isHidden()]
+
+    def show_traces(self, traces: Sequence[Trace]) -> None:
+        looks: dict[str, list[Look]] = {}
+        for trace in traces:
+            if trace.layer.label:
+                looks.setdefault(trace.layer.label, []).append(trace.look)
+        while len(self._entries) < len(looks):
+            self._entries.append(Entry(self))
+            self._entries[-1].clicked.connect(self._switch)
+            self._layout.addWidget(self._entries[-1])
+        for at, entry in enumerate(self._entries):
+            entry.setVisible(at < len(looks))
+        for entry, label in zip(self._entries, looks, strict=False):
+            entry.describe(label, looks[label])
+            entry.setChecked(label not in self.hidden)
+
+    def _switch(self) -> None:
+        self.hidden -= {entry.label for entry in self.entries}
+        self.hidden |= {entry.label for entry in self.entries if not entry.isChecked()}
+        self.switched.emit()
+
+
+def _paint_swatch(painter: QPainter, look: Look, area: QRectF) -> None:
+    middle = area.center()
+    if look.shape == "band":
+        painter.fillRect(area, look.colour())
+    elif look.shape == "points":
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(look.colour())
+        painter.drawEllipse(middle, POINT_PIXELS / 2, POINT_PIXELS / 2)
+    else:
+        reach = QPointF(0, area.height() / 2) if look.shape == "marker" else QPointF(area.width() / 2, 0)
+        painter.setPen(look.pen())
+        painter.drawLine(middle - reach, middle + reach)

@@ -1,0 +1,103 @@
+"""A plot's layers, placed on its scales and given their colours."""
+
+from dataclasses import dataclass
+from itertools import count
+from typing import Literal
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QPen
+
+from engine.base.arrays import Floats, floats
+from engine.base.plots import Band, Curve, Layer, Plot
+from relgui.base.theme import theme, tinted
+from relgui.plots.scale import Scale, Span
+
+Shape = Literal["line", "dashed", "steps", "points", "band", "marker"]
+
+_CELLS = 2000
+"""Detail finer than this share of the view cannot be seen."""
+
+
+@dataclass(frozen=True)
+class Look:
+    shape: Shape
+    series: int = 0
+
+    def colour(self) -> QColor:
+        colours = theme().series
+        name = theme().muted if self.shape == "marker" else colours[self.series % len(colours)]
+        return tinted(name, 0.22 if self.shape == "band" else 1.0)
+
+    def pen(self) -> QPen:
+        pen = QPen(self.colour(), 1 if self.shape == "marker" else 2)
+        pen.setCosmetic(True)
+        if self.shape in ("dashed", "marker"):
+            pen.setStyle(Qt.PenStyle.DashLine)
+        elif self.series >= len(theme().series):  # The colours have come round again.
+            pen.setStyle(Qt.PenStyle.DotLine)
+        return pen
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """`x` and `ys` are positions: one y for a curve, two for a band, none for a marker."""
+
+    layer: Layer
+    look: Look
+    x: Floats
+    ys: tuple[Floats, ...]
+
+    @property
+    def stepped(self) -> bool:
+        return self.layer.steps if isinstance(self.layer, Band) else self.look.shape == "steps"
+
+    def outline(self, across: Span, up: Span) -> list[Floats]:
+        """The x and ys to draw in this view. What runs off to infinity is drawn to beyond the edge."""
+        x, ys = self.x, list(self.ys)
+        if self.stepped:
+            x, ys = np.repeat(_beyond(x, across), 2)[1:], [np.repeat(y, 2)[:-1] for y in ys]
+        if self.stepped or self.look.shape == "band":
+            ys = [_beyond(y, up) for y in ys]
+        return _thinned([x, *ys], [across, *(up for _ in ys)])
+
+
+def coordinates(layer: Layer) -> list[Floats]:
+    """The layer's x, then its ys."""
+    if isinstance(layer, Curve):
+        return [floats(layer.x), floats(layer.y)]
+    if isinstance(layer, Band):
+        return [floats(layer.x), floats(layer.lower), floats(layer.upper)]
+    return [floats([layer.x])]
+
+
+def place(plot: Plot, x_scale: Scale, y_scale: Scale) -> list[Trace]:
+    taken = {layer.colour for layer in plot.layers if isinstance(layer, Curve | Band)}
+    free = (series for series in count() if series not in taken)
+    traces = []
+    for layer in plot.layers:
+        look = Look("marker")
+        if isinstance(layer, Curve | Band):
+            shape: Shape = layer.style if isinstance(layer, Curve) else "band"
+            look = Look(shape, next(free) if layer.colour is None else layer.colour)
+        x, *ys = coordinates(layer)
+        traces.append(Trace(layer, look, x_scale.positions(x), tuple(map(y_scale.positions, ys))))
+    return traces
+
+
+def _beyond(positions: Floats, span: Span) -> Floats:
+    finite = positions[np.isfinite(positions)]
+    reach = span[1] - span[0]
+    return np.clip(positions, finite.min(initial=span[0]) - reach, finite.max(initial=span[1]) + reach)
+
+
+def _thinned(columns: list[Floats], spans: list[Span]) -> list[Floats]:
+    """Of successive points that fall on one spot of the view, keeps the first and the last."""
+    if columns[0].size <= _CELLS:
+        return columns
+    moved = np.zeros(columns[0].size - 1, dtype=bool)
+    for column, (low, high) in zip(columns, spans, strict=True):
+        cells = np.floor((np.clip(column, low, high) - low) * (_CELLS / (high - low)))
+        moved |= cells[1:] != cells[:-1]
+    kept = np.r_[True, moved[1:] | moved[:-1], True]
+    return [column[kept] for column in columns]
