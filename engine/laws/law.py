@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from engine.base.arrays import Floats, floats, log_one_minus_exp
 from engine.base.errors import InvalidModel, Place
+from engine.laws.standard import LogLocationScale
 
 # A float, or an array of them that broadcasts against the times.
 Number: TypeAlias = Any
@@ -27,6 +28,14 @@ class Parameter:
     def unit(self, time_unit: str) -> str:
         return {"": "", "time": time_unit, "rate": f"1/{time_unit}"}[self.dimension]
 
+    def to_free(self, value: float) -> float:
+        """The value on a scale without ends, where estimates are sought: its logarithm, if it has a sign."""
+        return value if self.domain == "real" else math.log(value)
+
+    @np.errstate(over="ignore")
+    def from_free(self, free: float) -> float:
+        return float(free if self.domain == "real" else np.exp(free))
+
     def check(self, value: Number) -> None:
         least, most = (value.min(), value.max()) if isinstance(value, np.ndarray) else (value, value)
         allowed = {"positive": least > 0, "non-negative": least >= 0, "real": least > -math.inf}
@@ -42,6 +51,8 @@ class Law(ABC):
     name: ClassVar[str]
     title: ClassVar[str]
     signature: ClassVar[tuple[Parameter, ...]]
+    form: ClassVar[LogLocationScale | None] = None
+    """Optional: a law that has this form is fitted faster."""
 
     def __post_init__(self) -> None:
         for parameter in self.signature:
@@ -51,6 +62,11 @@ class Law(ABC):
     def stack(cls, laws: Sequence[Self]) -> Self:
         """One law that evaluates many at once, a row for each."""
         return cls(*(floats([getattr(law, p.name) for law in laws])[:, None] for p in cls.signature))
+
+    @classmethod
+    def from_free(cls, free: Floats) -> Self:
+        """The law whose parameters have these values on their free scales."""
+        return cls(*(p.from_free(value) for p, value in zip(cls.signature, free, strict=True)))
 
     @property
     def parameters(self) -> dict[str, float]:

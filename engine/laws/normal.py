@@ -8,8 +8,7 @@ from scipy import special
 
 from engine.base.arrays import Floats, floats
 from engine.laws.law import Law, Number, Parameter
-
-_LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
+from engine.laws.standard import LOG_ROOT_TWO_PI, LogLocationScale, StandardNormal
 
 
 @dataclass(frozen=True)
@@ -22,6 +21,7 @@ class Lognormal(Law):
     name = "lognormal"
     title = "Lognormal"
     signature = (Parameter("mu", "Log mean μ", 9.0, "real"), Parameter("sigma", "Log deviation σ", 0.5))
+    form = LogLocationScale(StandardNormal(), weights=((1, 0), (0, 1)))
 
     @np.errstate(divide="ignore")
     def _standardised(self, time: ArrayLike) -> Floats:
@@ -35,7 +35,7 @@ class Lognormal(Law):
 
     @np.errstate(divide="ignore", invalid="ignore")
     def log_density(self, time: ArrayLike) -> Floats:
-        inside = -0.5 * self._standardised(time) ** 2 - np.log(time) - np.log(self.sigma) - _LOG_ROOT_TWO_PI
+        inside = -0.5 * self._standardised(time) ** 2 - np.log(time) - np.log(self.sigma) - LOG_ROOT_TWO_PI
         return np.where(floats(time) > 0, inside, -np.inf)
 
     @np.errstate(over="ignore")

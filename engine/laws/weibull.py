@@ -8,6 +8,7 @@ from scipy import special
 
 from engine.base.arrays import Floats, floats
 from engine.laws.law import Law, Number, Parameter
+from engine.laws.standard import LogLocationScale, SmallestExtremeValue
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Exponential(Law):
     name = "exponential"
     title = "Exponential"
     signature = (Parameter("rate", "Failure rate λ", 1e-4, dimension="rate"),)
+    form = LogLocationScale(SmallestExtremeValue(), weights=((-1, 0),))
 
     @np.errstate(over="ignore")
     def log_reliability(self, time: ArrayLike) -> Floats:
@@ -50,6 +52,7 @@ class Weibull(Law):
     name = "weibull"
     title = "Weibull"
     signature = (Parameter("shape", "Shape β", 1.5), Parameter("scale", "Scale η", 1e4, dimension="time"))
+    form = LogLocationScale(SmallestExtremeValue(), weights=((0, -1), (1, 0)))
 
     @np.errstate(over="ignore")
     def log_reliability(self, time: ArrayLike) -> Floats:

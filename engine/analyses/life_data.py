@@ -1,0 +1,65 @@
+"""What the analyses of life data share: the data, its fits and its survival curve, each computed once."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.analyses.analysis import Context
+from engine.base.errors import InvalidData
+from engine.base.numbers import format_count, format_number
+from engine.base.results import Figure, Note
+from engine.fitting.columns import life_data
+from engine.fitting.data import LifeData
+from engine.fitting.fit import Fit, fit
+from engine.fitting.nonparametric import SurvivalCurve, survival_curve
+
+CONFIDENCE = 0.95
+B10 = 0.1
+_FEW_FAILURES = 10
+
+
+def observations(context: Context, dataset: str) -> LifeData:
+    def read() -> LifeData:
+        columns = context.columns(dataset)
+        try:
+            return life_data(columns)
+        except InvalidData as refusal:
+            raise refusal.within(f"Data set “{dataset}”", replace(refusal.place, dataset=dataset)) from None
+
+    return context.cached(("life data", dataset), read)
+
+
+def fitted(context: Context, dataset: str, law: str) -> Fit:
+    return context.cached(("fit", dataset, law), lambda: fit(observations(context, dataset), law))
+
+
+def observed_curve(context: Context, dataset: str) -> SurvivalCurve:
+    return context.cached(("survival curve", dataset), lambda: survival_curve(observations(context, dataset)))
+
+
+def last_age(data: LifeData) -> float:
+    """The greatest age at which any unit was looked at."""
+    return float(np.where(data.upper < np.inf, data.upper, data.lower).max())
+
+
+def sample_figures(data: LifeData) -> tuple[Figure, ...]:
+    return Figure("Failures", data.failures), Figure("Suspensions", data.units - data.failures)
+
+
+def cautions(estimate: Fit, unit: str) -> tuple[Note, ...]:
+    """Reasons not to lean on a fit, however true its maximum."""
+    notes, failures, last = [], estimate.data.failures, last_age(estimate.data)
+    if failures < _FEW_FAILURES:
+        counted = "1 failure" if failures == 1 else f"{format_count(failures)} failures"
+        text = f"With only {counted}, the estimates are rough, and the true uncertainty may exceed the intervals."
+        notes.append(Note(text, warning=True))
+    reached = float(estimate.law.unreliability(last))
+    if reached < 0.5:
+        beyond = "The B10, median and mean lives" if reached < B10 else "The median and mean lives"
+        text = (
+            f"The data ends at {format_number(last)} {unit}, when the {estimate.law.title} fit has "
+            f"{format_number(100 * reached, 2)} % failed. {beyond} are extrapolations, which rest on the "
+            "choice of law."
+        )
+        notes.append(Note(text, warning=True))
+    return tuple(notes)

@@ -1,0 +1,79 @@
+"""From the columns of a data set, which the user may have edited, to life data."""
+
+import numpy as np
+
+from engine.base.arrays import Bools, Floats
+from engine.base.errors import InvalidData, Place
+from engine.base.numbers import parse_number
+from engine.fitting.checks import InvalidCell, check_counts, reject
+from engine.fitting.data import LifeData
+from engine.tables.columns import Column, Columns, is_text
+
+_NAMES = ("time", "state", "lower", "upper", "count", "entry", "removed")
+
+
+def life_data(columns: Columns) -> LifeData:
+    """Ignores empty rows. InvalidData names the row as the table shows it."""
+    has_intervals = "lower" in columns or "upper" in columns
+    if has_intervals == ("time" in columns):
+        raise InvalidData("Life data needs either a column “time”, or columns “lower” and “upper”.")
+    rows = np.flatnonzero(~np.all([_empty(columns[name]) for name in _NAMES if name in columns], axis=0))
+    filled = Columns({name: columns[name][rows] for name in _NAMES if name in columns})
+    try:
+        return _inspections(filled) if has_intervals else _lifetimes(filled)
+    except InvalidCell as cell:
+        raise InvalidCell(int(rows[cell.row]), cell.name, cell.cause) from None
+
+
+def _inspections(columns: Columns) -> LifeData:
+    lower, upper = _numbers(columns, "lower", np.nan), _numbers(columns, "upper", np.nan)
+    if _numbers(columns, "removed", 0).any():
+        message = "With “lower” and “upper”, give withdrawn units a row of their own, with “upper” empty."
+        raise InvalidData(message, Place(column="removed"))
+    if "state" in columns:
+        states, seen_failed = columns["state"].astype(object), upper < np.inf
+        clash = np.where(seen_failed, states == "S", states == "F")
+        reject(clash, "state", "a failure needs an upper end, and a suspension has none.")
+    counts, entry = _numbers(columns, "count", 1), _numbers(columns, "entry", 0)
+    return LifeData.interval_censored(lower, upper, counts, entry=entry)
+
+
+def _lifetimes(columns: Columns) -> LifeData:
+    times, failed = _numbers(columns, "time", np.nan), _failed(columns)
+    counts, entry = _numbers(columns, "count", 1), _numbers(columns, "entry", 0)
+    if "removed" in columns:
+        removed = _numbers(columns, "removed", 0)
+        check_counts(removed, "removed")
+        # The withdrawn follow as survivors. A fault in one of them shows first in its own row above.
+        times, entry = np.tile(times, 2), np.tile(entry, 2)
+        failed, counts = np.concatenate([failed, np.zeros_like(failed)]), np.concatenate([counts, removed])
+    return LifeData.right_censored(times, failed, counts, entry=entry)
+
+
+def _failed(columns: Columns) -> Bools:
+    if "state" not in columns:
+        return np.ones(columns.row_count, dtype=bool)
+    states = columns["state"].astype(object)
+    failed: Bools = states == "F"
+    reject(~failed & (states != "S"), "state", "the state must be F (failed) or S (suspended).")
+    return failed
+
+
+def _numbers(columns: Columns, name: str, default: float) -> Floats:
+    if name not in columns:
+        return np.full(columns.row_count, default, dtype=np.float64)
+    cells = columns[name]
+    if is_text(cells):
+        cells = np.array([_parsed(text, row, name) for row, text in enumerate(cells)], dtype=np.float64)
+    return np.where(np.isnan(cells), default, cells)
+
+
+def _parsed(text: str, row: int, name: str) -> float:
+    try:
+        return parse_number(text) if text.strip() else np.nan
+    except ValueError as error:
+        raise InvalidCell(row, name, str(error)) from None
+
+
+def _empty(cells: Column) -> Bools:
+    return np.asarray(cells == "" if is_text(cells) else np.isnan(cells))

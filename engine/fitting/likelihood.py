@@ -1,0 +1,79 @@
+"""The one likelihood of censored and truncated lifetimes.
+
+ln L = Σ ln f(failure) + Σ ln R(survivor) + Σ ln(F(upper) − F(lower)) − Σ ln R(entry),
+each term weighted by its count. It is on the original time scale, without combinatorial constants.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from engine.base.arrays import Floats, log_one_minus_exp
+from engine.fitting.data import LifeData
+from engine.laws.law import Law
+
+
+class Points(NamedTuple):
+    at: Floats
+    weights: Floats
+
+
+class Spans(NamedTuple):
+    lower: Floats
+    upper: Floats
+    weights: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """The data, sorted by the kind of term. An entry age is a survival with a negative weight."""
+
+    failures: Points
+    survivals: Points
+    spans: Spans
+
+    @classmethod
+    def of(cls, data: LifeData) -> Self:
+        lower, upper, counts = data.lower, data.upper, data.counts
+        exact, survived = lower == upper, upper == np.inf
+        informative = ~survived | (lower > data.entry)
+        failed, alive = np.flatnonzero(exact), np.flatnonzero(survived & informative)
+        late, between = np.flatnonzero(informative & (data.entry > 0)), np.flatnonzero(~(exact | survived))
+        return cls(
+            Points(lower[failed], counts[failed]),
+            Points(np.append(lower[alive], data.entry[late]), np.append(counts[alive], -counts[late])),
+            Spans(lower[between], upper[between], counts[between]),
+        )
+
+    @np.errstate(all="ignore")
+    def log_likelihood(self, law: Law) -> float:
+        lower, upper, weights = self.spans
+        between = log_chance_between(
+            (law.log_reliability(lower), law.log_reliability(upper)),
+            (law.log_unreliability(lower), law.log_unreliability(upper)),
+        )
+        return (
+            total(self.failures.weights, law.log_density(self.failures.at))
+            + total(self.survivals.weights, law.log_reliability(self.survivals.at))
+            + total(weights, between)
+        )
+
+    def failure_times(self) -> Points:
+        """A rough time for every failure, from which a search can start."""
+        middles = (self.spans.lower + self.spans.upper) / 2
+        return Points(
+            np.append(self.failures.at, middles), np.append(self.failures.weights, self.spans.weights)
+        )
+
+
+def log_chance_between(log_r: tuple[Floats, Floats], log_f: tuple[Floats, Floats]) -> Floats:
+    """ln P(lower < T ≤ upper) from ln R and ln F at both ends, taken in whichever tail is accurate."""
+    from_above = log_r[0] + log_one_minus_exp(log_r[1] - log_r[0])
+    from_below = log_f[1] + log_one_minus_exp(log_f[0] - log_f[1])
+    return np.where(log_r[0] < log_f[1], from_above, from_below)
+
+
+def total(weights: Floats, values: Floats) -> float:
+    """A weighted sum that stays clear of BLAS, whose threads cost more here than they save."""
+    return float(np.einsum("i,i", weights, values))

@@ -1,0 +1,132 @@
+"""The one maximiser: Newton's method with a line search, which says whether it ended on a true peak."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import combinations
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from engine.base.arrays import Floats
+from engine.base.progress import checkpoint
+
+_MOST_STEPS = 300
+_MOST_HALVINGS = 60
+_FLATTEST = 1e-12
+"""The least curvature, on a Hessian scaled to a unit diagonal, that can be told from none."""
+_SETTLED = 1e-15
+"""The squared distance from the peak, in standard errors, at which the search ends."""
+_QUADRATIC = 1e-6
+"""Below this squared distance, rounding may hide a step's gain, and the step is taken on trust."""
+_DIFFERENCE = 1e-4
+
+
+class Local(NamedTuple):
+    """A function around one point. Curvature below `noise` cannot be told from rounding."""
+
+    value: float
+    gradient: Floats
+    hessian: Floats
+    noise: float = 0.0
+
+    @property
+    def finite(self) -> bool:
+        return math.isfinite(self.value) and math.isfinite(self.gradient.sum() + self.hessian.sum())
+
+
+OUTSIDE = Local(-math.inf, np.zeros(0), np.zeros((0, 0)))
+"""What an objective gives outside its domain."""
+
+Objective: TypeAlias = Callable[[Floats], Local]
+
+
+@dataclass(frozen=True, eq=False)
+class Peak:
+    """The highest point reached. Only a verified maximum has a covariance, the inverse of −Hessian."""
+
+    point: Floats
+    value: float
+    covariance: Floats | None = None
+
+
+@np.errstate(all="ignore")
+def maximise(objective: Objective, start: Floats, directions: Floats | None = None) -> Peak:
+    """Climbs from `start`, moving only along the columns of `directions` if they are given.
+
+    A peak is verified when the slope vanishes, the step has shrunk and the surface curves down every way.
+    On a ridge that rises for ever the slope vanishes too, but the step does not shrink.
+    """
+    basis = np.eye(len(start)) if directions is None else directions
+    point, here = start, objective(start)
+    if not here.finite:
+        return Peak(point, -math.inf)
+    if not basis.size:
+        return Peak(point, here.value, np.zeros((len(point), len(point))))
+    for _ in range(_MOST_STEPS):
+        checkpoint()
+        inverse, curved = _inverse_curvature(-basis.T @ here.hessian @ basis, here.noise)
+        covariance = basis @ inverse @ basis.T
+        step = covariance @ here.gradient
+        distance, stride = float(step @ here.gradient), float((np.abs(step) / (1 + np.abs(point))).max())
+        if distance < _SETTLED + here.noise * _DIFFERENCE**2:
+            return (
+                Peak(point + step, here.value, covariance)
+                if curved and stride < 1e-4
+                else Peak(point, here.value)
+            )
+        moved = _advance(objective, point, here, step / max(1.0, stride / 4))
+        if moved is None:
+            break
+        point, here = moved
+    return Peak(point, here.value)
+
+
+def _inverse_curvature(information: Floats, noise: float) -> tuple[Floats, bool]:
+    """A positive definite inverse, so that steps lead uphill, and whether it is the true one."""
+    scale = 1 / np.sqrt(np.maximum(np.abs(information.diagonal()), 1e-100))
+    curvatures, axes = np.linalg.eigh(information * scale * scale[:, None])
+    axes = axes * scale[:, None]
+    inverse = (axes / np.maximum(np.abs(curvatures), _FLATTEST)) @ axes.T
+    return inverse, bool(curvatures[0] > _FLATTEST and noise * inverse.trace() < 1)
+
+
+def _advance(objective: Objective, point: Floats, here: Local, step: Floats) -> tuple[Floats, Local] | None:
+    """Halves the step until it gains; doubles it while the surface is still rising steeply at its end."""
+    slack = _QUADRATIC + 1e-13 * abs(here.value)
+    floor = here.value - slack if step @ here.gradient < slack else here.value
+    for _ in range(_MOST_HALVINGS):
+        checkpoint()
+        there = objective(point + step)
+        if there.finite and there.value > floor:
+            break
+        step = step / 2
+    else:
+        return None
+    if there.gradient @ step > max(0.3 * (here.gradient @ step), 1.0):
+        while (further := objective(point + 2 * step)).finite and further.value > there.value:
+            checkpoint()
+            step, there = 2 * step, further
+    return point + step, there
+
+
+def differentiated(function: Callable[[Floats], float]) -> Objective:
+    """An objective by central differences, for a function whose coordinates have a scale near 1."""
+
+    def objective(point: Floats) -> Local:
+        value = function(point)
+        if not math.isfinite(value):
+            return OUTSIDE
+        steps = _DIFFERENCE * np.eye(len(point))
+        ahead, behind = (np.array([function(point + sign * step) for step in steps]) for sign in (1, -1))
+        bends = ahead + behind - 2 * value
+        hessian = np.diag(bends)
+        for i, j in combinations(range(len(point)), 2):
+            both = function(point + steps[i] + steps[j]) + function(point - steps[i] - steps[j]) - 2 * value
+            hessian[i, j] = hessian[j, i] = (both - bends[i] - bends[j]) / 2
+        # Finer differences for the slope, since its error moves the peak.
+        slope = np.array([function(point + step / 16) - function(point - step / 16) for step in steps]) * 8
+        noise = 1e-14 * (1 + abs(value))
+        return Local(value, slope / _DIFFERENCE, hessian / _DIFFERENCE**2, noise / _DIFFERENCE**2)
+
+    return objective

@@ -1,0 +1,76 @@
+"""Survival with no law assumed: Kaplan–Meier, or Turnbull where failures are known only within intervals."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from engine.base.arrays import Floats, floats
+from engine.fitting.data import LifeData
+from engine.fitting.turnbull import turnbull_steps
+
+
+@dataclass(frozen=True, eq=False)
+class SurvivalCurve:
+    """R falls to `reliability[j]` somewhere in (`starts[j]`, `ends[j]`]; equal ends are an exact time.
+
+    Past `horizon` no unit was watched, so R is unknown there unless it has reached 0.
+    """
+
+    method: str
+    starts: Floats
+    ends: Floats
+    reliability: Floats
+    standard_errors: Floats
+    horizon: float
+
+    def at(self, times: ArrayLike) -> tuple[Floats, Floats]:
+        """R and its standard error; NaN where the data does not settle them."""
+        times = floats(times)
+        passed = np.searchsorted(self.ends, times, side="right")
+        reliability = np.append(1.0, self.reliability)[passed]
+        errors = np.append(0.0, self.standard_errors)[passed]
+        within_step = times > np.append(self.starts, np.inf)[passed]
+        unknown = within_step | ((times > self.horizon) & (reliability > 0))
+        return np.where(unknown, np.nan, reliability), np.where(unknown, np.nan, errors)
+
+
+def survival_curve(data: LifeData) -> SurvivalCurve:
+    in_intervals = ((data.lower < data.upper) & (data.upper < np.inf)).any()
+    return turnbull(data) if in_intervals else kaplan_meier(data)
+
+
+@np.errstate(divide="ignore", invalid="ignore")
+def kaplan_meier(data: LifeData) -> SurvivalCurve:
+    """R = Π(1 − d/n), with Greenwood's variance R²·Σ d/(n(n − d)). A unit is at risk for entry < t ≤ time."""
+    failed = data.lower == data.upper
+    times, step = np.unique(data.lower[failed], return_inverse=True)
+    deaths = np.bincount(step, data.counts[failed], len(times))
+    at_risk = _count_from(times, data.lower, data.counts) - _count_from(times, data.entry, data.counts)
+    reliability = np.cumprod(1 - deaths / at_risk)
+    errors = reliability * np.sqrt(np.cumsum(deaths / (at_risk * (at_risk - deaths))))
+    return SurvivalCurve("Kaplan–Meier", times, times, reliability, errors, float(data.lower.max()))
+
+
+def turnbull(data: LifeData) -> SurvivalCurve:
+    """The curve of greatest likelihood. It has no standard errors: in general it is not near normal."""
+    starts, ends, hazards = turnbull_steps(data)
+    reliability = np.exp(-np.cumsum(hazards))
+    horizon = max(data.lower.max(), ends.max(initial=0.0))
+    return SurvivalCurve("Turnbull", starts, ends, reliability, np.full(len(ends), np.nan), float(horizon))
+
+
+@np.errstate(divide="ignore", invalid="ignore", over="ignore")
+def confidence_band(reliability: Floats, errors: Floats, confidence: float) -> tuple[Floats, Floats]:
+    """Pointwise limits, symmetric in ln(−ln R) so that they stay within [0, 1]. NaN where R is 0 or 1."""
+    spread = np.exp(special.ndtri((1 + confidence) / 2) * errors / (reliability * -np.log(reliability)))
+    spread = np.where((reliability > 0) & (reliability < 1), spread, np.nan)
+    return np.exp(np.log(reliability) * spread), np.exp(np.log(reliability) / spread)
+
+
+def _count_from(times: Floats, ages: Floats, counts: Floats) -> Floats:
+    """For each of the sorted times, the units whose age is that or more."""
+    order = np.argsort(ages)
+    remaining = np.append(np.cumsum(counts[order][::-1])[::-1], 0.0)
+    return remaining[np.searchsorted(ages[order], times)]
