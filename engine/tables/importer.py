@@ -57,7 +57,7 @@ def _numbers(layout: Layout, time_unit: str) -> dict[str, Column]:
 
 def _read_role(role: str, column: RawColumn, time_unit: str) -> Floats:
     rule = RULES[role]
-    values = read_numbers(column, OPEN_ENDS[role] if role in OPEN_ENDS else ("",))
+    values = read_numbers(column, OPEN_ENDS.get(role, ("",)))
     if fault := rule.first_fault(values):
         raise column.bad_cell(*fault)
     if rule.blank is not None:

@@ -7,6 +7,7 @@ from engine.base.errors import InvalidData
 from engine.tables import vocabulary
 from engine.tables.grid import RawColumn, cell_text
 from engine.tables.headers import is_telling, read_header
+from engine.tables.units import known_unit
 from engine.tables.vocabulary import plain
 
 _MOST_STATES = 3
@@ -41,6 +42,7 @@ def assign_roles(columns: Sequence[RawColumn]) -> Layout:
         roles["state"] = others.pop(guessed.header)
     for column in others.values():
         _check_no_total(column)
+        _check_not_units(column)
         if column in unknown:
             _check_harmless(column, roles)
     return Layout(roles, list(others.values()), guessed is not None)
@@ -96,6 +98,17 @@ def _check_no_total(column: RawColumn) -> None:
     if totals := {text for text in texts if plain(text).partition(" ")[0] in vocabulary.TOTAL_WORDS}:
         position = next(at for at, cell in enumerate(column.cells) if cell in totals)
         raise column.bad_cell(position, "this row looks like a summary of the others. Delete it.")
+
+
+def _check_not_units(column: RawColumn) -> None:
+    texts = (cell for cell in column.cells if cell != "")
+    is_about_units = "unit" in plain(column.header)
+    first = cell_text(next(texts, ""))
+    if known_unit(first) and (len(first) > 1 or is_about_units):
+        raise InvalidData(
+            f"{column.where()}: this column seems to give the unit of each time. Put the unit in the "
+            f"header of the times, like “time ({first})”, and delete the column."
+        )
 
 
 def _check_harmless(column: RawColumn, roles: dict[str, RawColumn]) -> None:

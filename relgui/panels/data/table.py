@@ -1,0 +1,135 @@
+"""The editable table of a data set."""
+
+import csv
+import io
+from collections.abc import Callable
+
+import numpy as np
+from PySide6.QtCore import QItemSelectionModel, Qt, Signal
+from PySide6.QtGui import QContextMenuEvent, QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QAbstractItemDelegate, QHeaderView, QLineEdit, QMenu, QTableView, QWidget
+
+from engine.base.arrays import Bools
+from engine.tables.columns import Column, Columns, is_text
+from engine.tables.editing import with_new_rows, without_rows, written
+from relgui.base.text import tr
+from relgui.panels.data.model import ColumnsModel
+from relgui.widgets.actions import Actions, action, fill
+
+Hint = QAbstractItemDelegate.EndEditHint
+_MOVING_ON = (Hint.SubmitModelCache, Hint.EditNextItem, Hint.EditPreviousItem)
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+class DataTable(QTableView):
+    complaint = Signal(str)
+    """Why a cell's text was turned down; empty once that is past."""
+
+    def __init__(self, commit: Callable[[str, Columns], None], parent: QWidget) -> None:
+        super().__init__(parent)
+        self.source = ColumnsModel(commit, self)
+        self._turned_down = False
+        self.setModel(self.source)
+        self.setAccessibleName(tr("Rows of the data set"))
+        self.setAlternatingRowColors(True)
+        self.setWordWrap(False)
+        self._shape_headers()
+        self.source.rejected.connect(self._complain)
+        keys = QKeySequence.StandardKey
+        self.row_actions: Actions = [
+            action(self, tr("&Insert rows"), self.insert_rows, "Ins", "row-insert"),
+            action(self, tr("&Delete rows"), self.delete_rows, keys.Delete, "row-delete"),
+            action(self, tr("&Copy"), self.copy, keys.Copy, "row-copy"),
+        ]
+
+    def insert_rows(self) -> None:
+        """As many as are selected, above the first."""
+        columns, rows = self.source.columns, np.flatnonzero(self._selected_rows())
+        before = int(rows[0]) if rows.size else columns.row_count
+        self.source.commit(tr("Insert rows"), with_new_rows(columns, before, max(1, rows.size)))
+        self.setCurrentIndex(self.source.index(before, 0))
+
+    def delete_rows(self) -> None:
+        doomed, column = self._selected_rows(), self.currentIndex().column()
+        if doomed.any():
+            self.clearSelection()
+            self.source.commit(tr("Delete rows"), without_rows(self.source.columns, doomed))
+            self.setCurrentIndex(self.source.index(int(doomed.argmax()), column))
+
+    def copy(self) -> None:
+        """The selection, or else everything. Whole columns come with their headers."""
+        rows, names = self._selected_rows(), self._selected_names()
+        if not rows.any():
+            rows, names = ~rows, self.source.names
+        text = io.StringIO()
+        writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+        if rows.all() and rows.size * len(names) != 1:
+            writer.writerow(_inert(self.source.title(name)) for name in names)
+        writer.writerows(zip(*(_copied(self.source.columns[name][rows]) for name in names), strict=True))
+        QGuiApplication.clipboard().setText(text.getvalue())
+
+    def commitData(self, editor: QWidget) -> None:
+        self._complain("")
+        super().commitData(editor)
+
+    def closeEditor(self, editor: QWidget, hint: Hint) -> None:
+        if self._turned_down and hint in _MOVING_ON and isinstance(editor, QLineEdit):
+            editor.selectAll()  # Stay in the cell until it is corrected, or left with Escape.
+            return
+        super().closeEditor(editor, hint)
+        if hint == Hint.RevertModelCache:
+            self._complain("")
+        elif hint == Hint.SubmitModelCache:
+            below = self.moveCursor(QTableView.CursorAction.MoveDown, Qt.KeyboardModifier.NoModifier)
+            self.setCurrentIndex(below)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Copy):
+            self.copy()  # Qt's own would copy a single cell.
+        else:
+            super().keyPressEvent(event)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        fill(menu, self.row_actions)
+        menu.popup(event.globalPos())
+
+    def _shape_headers(self) -> None:
+        rows, columns = self.verticalHeader(), self.horizontalHeader()
+        rows.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        rows.setDefaultSectionSize(self.fontMetrics().height() + 8)
+        rows.setDefaultAlignment(Qt.AlignmentFlag.AlignCenter)
+        rows.setMinimumWidth(self.fontMetrics().horizontalAdvance("0000"))
+        columns.setDefaultSectionSize(self.fontMetrics().horizontalAdvance("0" * 11))
+        # To paint a selected column's header, Qt would ask every row for its flags.
+        columns.setSelectionModel(QItemSelectionModel(self.source, self))
+
+    def _complain(self, reason: str) -> None:
+        self._turned_down = bool(reason)
+        self.complaint.emit(reason)
+
+    def _selected_rows(self) -> Bools:
+        """From ranges, since listing a million indexes takes seconds."""
+        rows = np.zeros(self.source.columns.row_count, dtype=bool)
+        for top, bottom, _, _ in self._spans():
+            rows[top : bottom + 1] = True
+        return rows
+
+    def _selected_names(self) -> list[str]:
+        chosen = {at for _, _, left, right in self._spans() for at in range(left, right + 1)}
+        return [self.source.names[at] for at in sorted(chosen)]
+
+    def _spans(self) -> list[tuple[int, int, int, int]]:
+        selection = self.selectionModel().selection()
+        spans = (selection.at(at) for at in range(selection.count()))
+        return [(span.top(), span.bottom(), span.left(), span.right()) for span in spans]
+
+
+def _copied(column: Column) -> list[str]:
+    return list(map(_inert if is_text(column) else written, column.tolist()))
+
+
+def _inert(text: str) -> str:
+    """A spreadsheet would take such text for a formula."""
+    return f"'{text}" if text.startswith(_FORMULA_STARTS) else text
