@@ -1,6 +1,7 @@
 """Words at the top of the canvas, for what concerns no block in particular."""
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from relgui.base.text import tr
@@ -14,6 +15,7 @@ class Notice(Label):
     def __init__(self, draft: Draft, canvas: QWidget) -> None:
         super().__init__("", canvas)
         self._draft = draft
+        self.setForegroundRole(QPalette.ColorRole.WindowText)  # The role that a tone sets.
         self.setAlignment(Qt.AlignmentFlag.AlignHCenter)
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         layout = QVBoxLayout(canvas)

@@ -51,7 +51,7 @@ class CanvasDriver:
     def drop_mime(self, mime, place):
         """Returns whether the drop was accepted."""
         for kind in (QDragEnterEvent, QDragMoveEvent, QDropEvent):
-            event = kind(self.pixel(place), Qt.DropAction.CopyAction, mime, LEFT, PLAIN)
+            event = kind(QPointF(self.pixel(place)), Qt.DropAction.CopyAction, mime, LEFT, PLAIN)
             QApplication.sendEvent(self.surface, event)
             if not event.isAccepted():
                 return False
@@ -90,7 +90,7 @@ class CanvasDriver:
         return self.editor.properties.field(label)
 
     def set_field(self, label, text):
-        """Types into a field of the form, or picks the choice with this text. Returns the field's complaint."""
+        """Types into a field, or picks the choice with this text. Returns the complaint, if any."""
         field = self.field(label)
         if isinstance(field.editor, QComboBox):
             index = field.editor.findText(text)
