@@ -74,8 +74,8 @@ class ComponentKind(BlockKind[ComponentBlock]):
         now, name = draft.now, block.component
         yield from ComponentRows(draft, name)
         choices = [(other, other) for other in sorted({name, *now.project.components}, key=str.casefold)]
-        hint = tr("Choose another component if this block is the same physical item, drawn again.")
-        yield choice_row(tr("Shows"), name, partial(self._show, draft, block_id), choices, hint)
+        yield note_row(tr("If this block is the same physical item as another, choose that item:"))
+        yield choice_row(tr("Shows"), name, partial(self._show, draft, block_id), choices)
         if now.appearances[name] > 1:
             yield note_row(sharing_note(name, now.appearances[name]))
             yield button_row(tr("Make this a separate item"), partial(self._separate, draft, block_id, name))

@@ -1,15 +1,13 @@
 """The list of block kinds, to drag onto the canvas."""
 
-from collections.abc import Sequence
-
-from PySide6.QtCore import QEvent, QMimeData, QSize, Qt, Signal
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtCore import QEvent, QSize, Qt, Signal
+from PySide6.QtGui import QDrag, QKeyEvent
 from PySide6.QtWidgets import QAbstractItemView, QListWidget, QListWidgetItem, QSizePolicy, QWidget
 
 from relgui.base.resources import icon
 from relgui.base.text import plain_tip, tr
 from relgui.diagram.kinds import KINDS
-from relgui.diagram.mime import BLOCK_TYPE, block_mime
+from relgui.diagram.mime import block_mime
 
 _KIND = Qt.ItemDataRole.UserRole
 _ROW_HEIGHT = 34
@@ -37,11 +35,12 @@ class Palette(QListWidget):
     def sizeHint(self) -> QSize:
         return QSize(180, self.count() * _ROW_HEIGHT + 2 * self.frameWidth())
 
-    def mimeTypes(self) -> list[str]:
-        return [BLOCK_TYPE]
-
-    def mimeData(self, items: Sequence[QListWidgetItem]) -> QMimeData:
-        return block_mime(items[0].data(_KIND))
+    def startDrag(self, actions: Qt.DropAction) -> None:
+        # Qt would drag a picture of the whole row, hiding the outline that the canvas shows.
+        item, drag = self.currentItem(), QDrag(self)
+        drag.setMimeData(block_mime(item.data(_KIND)))
+        drag.setPixmap(item.icon().pixmap(self.iconSize()))
+        drag.exec(Qt.DropAction.CopyAction)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.currentRow() >= 0:

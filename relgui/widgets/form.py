@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 from PySide6.QtWidgets import QFormLayout, QPushButton, QWidget
@@ -117,13 +118,14 @@ class Form(QWidget):
             caption = self._layout.takeRow(0).labelItem
             if caption is not None and (label := caption.widget()):
                 _retire(label)
-        previous = None
+        stops: list[QWidget] = []
         for key, row in rows.items():
             line = self._lines[key] = old.pop(key) if key in old else _Line(row)
             widget = self._add(line)
-            if previous is not None:
-                QWidget.setTabOrder(previous, widget)
-            previous = previous if isinstance(widget, Label) else widget
+            if not isinstance(widget, Label):
+                stops.append(widget.focusProxy() or widget)
+        for first, second in pairwise(stops):
+            QWidget.setTabOrder(first, second)
         for line in old.values():
             # Losing the focus would commit the field's text to whatever is shown next.
             line.row = Row("", None, line.row.make)

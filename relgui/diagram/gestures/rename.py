@@ -1,6 +1,6 @@
 """Typing a block's name in place."""
 
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QFocusEvent, QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QToolTip
 
@@ -10,6 +10,7 @@ from relgui.diagram.kinds import node_name, rename_block
 from relgui.diagram.viewport import Viewport
 
 _WIDTH = 170
+_TITLE = QPointF(0, -11)
 
 
 class NameEditor(QLineEdit):
@@ -30,7 +31,7 @@ class NameEditor(QLineEdit):
         self._block = block
         self.setText(node_name(self._view.draft.now, block))
         self.resize(_WIDTH, self.sizeHint().height())
-        self.move(self._view.mapFromScene(item.pos()) - self.rect().center())
+        self.move(self._view.mapFromScene(item.pos() + _TITLE) - self.rect().center())
         self.selectAll()
         self.show()
         self.setFocus()
