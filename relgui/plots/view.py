@@ -143,6 +143,8 @@ class PlotView(QWidget):
 
     @property
     def _picture(self) -> Picture:
+        # The layout may not have caught up with the latest plot.
+        QGuiApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
         return Picture(self.plot.title, self.canvas, self.legend)
 
     def _redraw(self) -> None:
@@ -174,6 +176,8 @@ class PlotView(QWidget):
         reading = None if cursor is None else nearest(self.traces, cursor, self.canvas.box.viewPixelSize())
         self.canvas.ring(reading.point if reading else None)
         text = reading.text(*self._scales) if reading else self.plot.title
+        if reading:  # A number that was cut short in silence would read as another.
+            text = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, self.readout.width())
         self.readout.setText(text)
 
     def _copy_picture(self) -> None:
