@@ -4,13 +4,14 @@ from typing import Literal
 
 from engine.analyses.bounds import BoundsAnalysis
 from engine.analyses.fit import FitAnalysis
+from engine.analyses.fit_all import FitAllAnalysis
 from engine.analyses.nonparametric import NonparametricAnalysis
 from engine.analyses.system import SystemAnalysis
 from engine.base.record import Record
 from engine.systems.model import Component, Diagram
 from engine.tables.dataset import Dataset
 
-AnyAnalysis = SystemAnalysis | BoundsAnalysis | FitAnalysis | NonparametricAnalysis
+AnyAnalysis = SystemAnalysis | BoundsAnalysis | FitAnalysis | FitAllAnalysis | NonparametricAnalysis
 """The table of analysis kinds."""
 
 Section = Literal["components", "diagrams", "datasets", "analyses"]

@@ -1,0 +1,103 @@
+"""Binary decision diagrams held as arrays, and building them from a state machine."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any
+
+import numpy as np
+
+from engine.base.arrays import Ints
+from engine.base.errors import TooLarge
+from engine.base.numbers import format_count
+from engine.base.progress import checkpoint
+
+FAILS, WORKS = 0, 1
+MOST_NODES = 2_000_000
+
+
+class Outcome(Enum):
+    FAILS = FAILS
+    WORKS = WORKS
+
+
+Step = Callable[[Any], tuple[Hashable, Hashable]]
+"""From a state to what follows if the next input has failed, and if it works: a state or an Outcome."""
+
+
+@dataclass(frozen=True, eq=False)
+class Bdd:
+    """Nodes 0 and 1 are FAILS and WORKS. Entry i of each array describes node i + 2.
+
+    Nodes come in falling order of `variable`, so each follows its children.
+    """
+
+    variable: Ints
+    low: Ints
+    high: Ints
+    root: int
+
+    @classmethod
+    def of(cls, nodes: list[tuple[int, int, int]], root: int) -> "Bdd":
+        variable, low, high = np.array(nodes, dtype=np.intp).reshape(-1, 3).T
+        return cls(variable, low, high, root)
+
+    def __len__(self) -> int:
+        return len(self.variable)
+
+    def nodes(self) -> "zip[tuple[int, int, int]]":
+        return zip(self.variable.tolist(), self.low.tolist(), self.high.tolist(), strict=True)
+
+    def dual(self) -> "Bdd":
+        """The function with working and failing exchanged, in its inputs and in its outcome."""
+
+        def flipped(nodes: Ints) -> Ints:
+            return nodes ^ (nodes <= WORKS)
+
+        root = self.root ^ (self.root <= WORKS)
+        return Bdd(self.variable, flipped(self.high), flipped(self.low), root)
+
+
+def too_many_nodes(limit: int = MOST_NODES) -> TooLarge:
+    return TooLarge(
+        f"The exact calculation needs more than {format_count(limit)} decision nodes. Analyse "
+        "sub-diagrams on their own, or cut down the cross-links and the repeated components."
+    )
+
+
+def unfold(size: int, start: Hashable, step_at: Callable[[int], Step]) -> Bdd:
+    """The reduced diagram of a machine that reads `size` inputs in order. It fails if it ends undecided."""
+    levels: list[list[int]] = []
+    states, total = [start], 0
+    for level in range(size):
+        step = step_at(level)
+        following: dict[Hashable, int] = {Outcome.FAILS: FAILS, Outcome.WORKS: WORKS}
+        edges: list[int] = []
+        for first in range(0, len(states), 10_000):
+            checkpoint()
+            edges += [
+                following.setdefault(after, len(following))
+                for state in states[first : first + 10_000]
+                for after in step(state)
+            ]
+        levels.append(edges)
+        states = list(following)[2:]
+        if (total := total + len(states)) > MOST_NODES:
+            raise too_many_nodes()
+    return _reduce(levels, undecided=len(states))
+
+
+def _reduce(levels: list[list[int]], undecided: int) -> Bdd:
+    nodes: list[tuple[int, int, int]] = []
+    below = [FAILS, WORKS] + [FAILS] * undecided
+    for level in reversed(range(len(levels))):
+        checkpoint()
+        targets = [below[edge] for edge in levels[level]]
+        unique: dict[tuple[int, int], int] = {}
+        first = len(nodes) + 2
+        below = [FAILS, WORKS] + [
+            pair[0] if pair[0] == pair[1] else unique.setdefault(pair, first + len(unique))
+            for pair in zip(targets[::2], targets[1::2], strict=True)
+        ]
+        nodes += [(level, low, high) for low, high in unique]
+    return Bdd.of(nodes, below[2])

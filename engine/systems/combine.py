@@ -1,0 +1,89 @@
+"""The decision diagram of a module in which an input is used more than once."""
+
+from collections.abc import Callable, Container, Iterator, Sequence
+from typing import Any
+
+from engine.base.progress import checkpoint
+from engine.systems.bdd import MOST_NODES, Bdd, too_many_nodes
+from engine.systems.counters import Threshold
+from engine.systems.graph import children_first
+from engine.systems.logic import Gate
+from engine.systems.modules import Gates
+from engine.systems.native import to_arrays
+
+_BUDGETS = (5_000, 150_000, 2_000_000, 8_000_000)
+"""Nodes allowed while building. Each order gets a small budget before any gets a large one."""
+
+
+def combine(gates: Gates, head: int, modules: Container[int]) -> tuple[list[int], Bdd]:
+    """The module's inputs in the order chosen for them, and its diagram. Call it on a deep stack."""
+    from oxidd.util import DDMemoryError
+
+    walked = children_first(
+        head, lambda s: gates[s].inputs if s == head or _is_inner(s, gates, modules) else ()
+    )
+    inner = {
+        signal: gates[signal] for signal in walked if signal == head or _is_inner(signal, gates, modules)
+    }
+    orders = list(_orders(inner, head))
+    for budget in _BUDGETS:
+        for order in orders:
+            try:
+                return order, _build(inner, order, budget)
+            except DDMemoryError:
+                continue
+    raise too_many_nodes(_BUDGETS[-1])
+
+
+def _is_inner(signal: int, gates: Gates, modules: Container[int]) -> bool:
+    return signal in gates and signal not in modules
+
+
+def _orders(inner: Gates, head: int) -> Iterator[list[int]]:
+    """Depth-first orders of the inputs, which keep those of one gate together."""
+    weight: dict[int, int] = {}
+    for signal, gate in inner.items():
+        weight[signal] = sum(weight.get(child, 1) for child in gate.inputs)
+    arrangements: tuple[Callable[[Sequence[int]], Sequence[int]], ...] = (
+        lambda inputs: inputs,
+        lambda inputs: inputs[::-1],
+        lambda inputs: sorted(inputs, key=lambda child: -weight.get(child, 1)),
+        lambda inputs: sorted(inputs, key=lambda child: weight.get(child, 1)),
+    )
+    seen = []
+    for arrange in arrangements:
+        children = {
+            signal: arrange(gate.inputs) if isinstance(gate.rule, Threshold) else gate.inputs
+            for signal, gate in inner.items()
+        }
+        order = [s for s in children_first(head, lambda s, of=children: of.get(s, ())) if s not in inner]  # type: ignore[misc]
+        if order not in seen:
+            seen.append(order)
+            yield order
+
+
+def _build(inner: Gates, order: list[int], budget: int) -> Bdd:
+    from oxidd.bdd import BDDManager
+
+    manager = BDDManager(budget, budget // 2, 1)
+    built = {
+        signal: manager.var(number)
+        for signal, number in zip(order, manager.add_vars(len(order)), strict=True)
+    }
+    for signal, gate in inner.items():
+        function = built[signal] = _apply(manager, gate, [built[child] for child in gate.inputs])
+    if function.node_count() > MOST_NODES:
+        raise too_many_nodes()
+    return to_arrays(manager, function)
+
+
+def _apply(manager: Any, gate: Gate, inputs: list[Any]) -> Any:
+    if isinstance(gate.rule, Threshold):
+        # Joining from the bottom of the order up never rebuilds what is already there.
+        inputs.sort(key=lambda function: function.node_level())
+    template = gate.rule.bdd()
+    nodes = [manager.false(), manager.true()]
+    for variable, low, high in template.nodes():
+        checkpoint()
+        nodes.append(inputs[variable].ite(nodes[high], nodes[low]))
+    return nodes[template.root]
