@@ -51,7 +51,7 @@ def cautions(estimate: Fit, unit: str) -> tuple[Note, ...]:
     notes, failures, last = [], estimate.data.failures, last_age(estimate.data)
     if failures < _FEW_FAILURES:
         counted = "1 failure" if failures == 1 else f"{format_count(failures)} failures"
-        text = f"With only {counted}, the estimates are rough, and the true uncertainty may exceed the intervals."
+        text = f"With only {counted}, the estimates are rough, and intervals tend to be too narrow."
         notes.append(Note(text, warning=True))
     reached = float(estimate.law.unreliability(last))
     if reached < 0.5:

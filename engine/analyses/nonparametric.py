@@ -1,6 +1,7 @@
 """The `nonparametric` analysis: survival with no law assumed."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -58,16 +59,18 @@ def _notes(data: LifeData, curve: SurvivalCurve, reliability: Floats, unit: str)
             "and inside an interval where units failed at unknown times."
         )
         notes.append(Note(text))
-    if (first_entry := data.entry.min()) > 0:
-        text = f"No unit was watched before {format_number(first_entry)} {unit}: R is for units that reach that age."
-        notes.append(Note(text, warning=True))
-    if (
-        len(curve.ends)
-        and curve.reliability[-1] == 0
-        and (data.entry >= curve.ends[curve.reliability == 0][0]).any()
-    ):
-        text = (
-            "The estimate falls to 0 before some units entered, since too few were at risk. It ignores them."
-        )
-        notes.append(Note(text, warning=True))
-    return tuple(notes)
+    return (*notes, *_truncation_notes(data, curve, unit))
+
+
+def _truncation_notes(data: LifeData, curve: SurvivalCurve, unit: str) -> Iterator[Note]:
+    if not data.entry.any():
+        return
+    entries = np.sort(data.entry)
+    exits = np.append(0.0, np.sort(np.where(data.upper < np.inf, data.upper, data.lower))[:-1])
+    if (unwatched := entries > exits).any():
+        start, end = (format_number(ages[unwatched.argmax()]) for ages in (exits, entries))
+        text = f"No unit was watched between ages {start} and {end} {unit}. R assumes that none fails there."
+        yield Note(text, warning=True)
+    if (curve.reliability[curve.ends <= entries[-1]] == 0).any():
+        text = "So few units were at risk that R falls to 0 before others enter. It ignores those others."
+        yield Note(text, warning=True)

@@ -12,9 +12,11 @@ from engine.fitting.surface import Surface
 from engine.laws.standard import LogLocationScale, SmallestExtremeValue
 
 _ALONG_A = np.array([[1.0], [0.0]])
-_LEAST_B = 1e-8
-"""Below this, z is the same at all times of the data, and truncation cancels the likelihood's digits."""
-_LEAST_PEAK_B = 1e-4
+_LEAST_B = 1e-4
+"""Below this, z is all but the same at every time of the data, and σ is as good as infinite."""
+_SAME_HEIGHT = 1e-7
+_OTHER_SLOPES = (0.1, 8.0)
+"""Further values of b to start from, where truncation may give the surface several peaks."""
 
 
 class LocationScaleSurface(Surface):
@@ -28,6 +30,7 @@ class LocationScaleSurface(Surface):
         self._weights = np.array(form.weights, dtype=np.float64)
         self._free_sigma = bool(self._weights[:, 1].any())
         self._terms, constant = self._standardise(terms)
+        self._concave = bool((terms.survivals.weights > 0).all())
         closed_form = isinstance(form.variable, SmallestExtremeValue) and not len(terms.spans.weights)
         self._likelihood = (
             WeibullLikelihood(self._terms, constant)
@@ -57,13 +60,14 @@ class LocationScaleSurface(Surface):
 
     @np.errstate(all="ignore")
     def summit(self) -> Peak:
-        likelihood, b = self._likelihood, 1.0
         if not self._free_sigma:
-            return maximise(likelihood, self._start(b), _ALONG_A)
-        if isinstance(likelihood, WeibullLikelihood):
-            (b,) = maximise(likelihood.profile, np.ones(1)).point
-        peak = maximise(likelihood, self._start(b))
-        return peak if peak.point[1] > _LEAST_PEAK_B else Peak(peak.point, peak.value)
+            return maximise(self._likelihood, self._start(1.0), _ALONG_A)
+        if isinstance(self._likelihood, WeibullLikelihood):
+            slopes = maximise(self._likelihood.profile, np.ones(1)).point
+        else:
+            slopes = np.array([1.0, *_OTHER_SLOPES])
+        peak = self._climb([self._start(b) for b in slopes])
+        return peak if peak.point[1] > _LEAST_B else Peak(peak.point, peak.value)
 
     def _start(self, b: float) -> Floats:
         if isinstance(self._likelihood, WeibullLikelihood):
@@ -86,7 +90,7 @@ class LocationScaleSurface(Surface):
         if isinstance(self._likelihood, WeibullLikelihood):
             return self._likelihood(self._start(b)).value
         a = _expected(summit, np.array([0.0, 1.0]), b)[0]
-        return self._highest([np.array([a, b]), np.array([4 * b, b])], _ALONG_A)
+        return self._climb([np.array([a, b]), np.array([4 * b, b])], _ALONG_A).value
 
     @np.errstate(all="ignore")
     def highest_through(self, log_time: float, log_hazard: float, summit: Peak) -> float:
@@ -95,18 +99,20 @@ class LocationScaleSurface(Surface):
     def _highest_at(self, log_time: float, z: float, summit: Peak) -> float:
         x = (log_time - self._centre) / self._width
         if not self._free_sigma:
-            return self._highest([np.array([x - z, 1.0])], np.zeros((2, 0)))
-        slopes = _expected(summit, np.array([-1.0, x]), z)[1], 1 / (1 + abs(x))
-        return self._highest([np.array([b * x - z, b]) for b in slopes], np.array([[x], [1.0]]))
+            return self._climb([np.array([x - z, 1.0])], np.zeros((2, 0))).value
+        guess, safe = _expected(summit, np.array([-1.0, x]), z)[1], 1 / (1 + abs(x))
+        slopes = guess, safe, *(safe * factor for factor in _OTHER_SLOPES)
+        return self._climb([np.array([b * x - z, b]) for b in slopes], np.array([[x], [1.0]])).value
 
-    def _highest(self, starts: list[Floats], directions: Floats) -> float:
-        """The first start is a good guess, and the last a safe one."""
-        best = -math.inf
+    def _climb(self, starts: list[Floats], directions: Floats | None = None) -> Peak:
+        """The highest point reached from these starts. A concave surface has only one peak."""
+        best = Peak(starts[0], -math.inf)
         for start in starts:
             peak = maximise(self._likelihood, start, directions)
-            best = max(best, peak.value)
-            if peak.covariance is not None:
-                break
+            if self._concave and peak.covariance is not None:
+                return peak
+            if peak.value > best.value + _SAME_HEIGHT:
+                best = peak
         return best
 
 

@@ -13,6 +13,9 @@ from engine.base.progress import checkpoint
 
 _MOST_STEPS = 300
 _MOST_HALVINGS = 60
+_MOST_STALLS = 3
+"""Steps that gain nothing show that rounding has taken over."""
+_SHRUNK = 1e-4
 _FLATTEST = 1e-12
 """The least curvature, on a Hessian scaled to a unit diagonal, that can be told from none."""
 _SETTLED = 1e-15
@@ -63,21 +66,21 @@ def maximise(objective: Objective, start: Floats, directions: Floats | None = No
         return Peak(point, -math.inf)
     if not basis.size:
         return Peak(point, here.value, np.zeros((len(point), len(point))))
+    stalls = 0
     for _ in range(_MOST_STEPS):
         checkpoint()
         inverse, curved = _inverse_curvature(-basis.T @ here.hessian @ basis, here.noise)
         covariance = basis @ inverse @ basis.T
         step = covariance @ here.gradient
         distance, stride = float(step @ here.gradient), float((np.abs(step) / (1 + np.abs(point))).max())
-        if distance < _SETTLED + here.noise * _DIFFERENCE**2:
-            return (
-                Peak(point + step, here.value, covariance)
-                if curved and stride < 1e-4
-                else Peak(point, here.value)
-            )
+        if distance < _SETTLED + here.noise * _DIFFERENCE**2 or stalls > _MOST_STALLS:
+            if curved and stride < _SHRUNK and distance < _QUADRATIC:
+                return Peak(point + step, here.value, covariance)
+            break
         moved = _advance(objective, point, here, step / max(1.0, stride / 4))
         if moved is None:
             break
+        stalls += moved[1].value <= here.value
         point, here = moved
     return Peak(point, here.value)
 
@@ -103,7 +106,7 @@ def _advance(objective: Objective, point: Floats, here: Local, step: Floats) -> 
         step = step / 2
     else:
         return None
-    if there.gradient @ step > max(0.3 * (here.gradient @ step), 1.0):
+    if there.gradient @ step > max(0.3 * float(here.gradient @ step), 1.0):
         while (further := objective(point + 2 * step)).finite and further.value > there.value:
             checkpoint()
             step, there = 2 * step, further

@@ -48,7 +48,7 @@ def kaplan_meier(data: LifeData) -> SurvivalCurve:
     times, step = np.unique(data.lower[failed], return_inverse=True)
     deaths = np.bincount(step, data.counts[failed], len(times))
     at_risk = _count_from(times, data.lower, data.counts) - _count_from(times, data.entry, data.counts)
-    reliability = np.cumprod(1 - deaths / at_risk)
+    reliability = floats(np.cumprod(1 - deaths / at_risk))
     errors = reliability * np.sqrt(np.cumsum(deaths / (at_risk * (at_risk - deaths))))
     return SurvivalCurve("Kaplan–Meier", times, times, reliability, errors, float(data.lower.max()))
 

@@ -15,7 +15,7 @@ from engine.laws.law import Law
 
 
 class Surface(ABC):
-    """Its points are in standardised coordinates of its own, so that no search depends on the unit of time."""
+    """Its points are in standardised coordinates, so that no search depends on the unit of time."""
 
     @abstractmethod
     def summit(self) -> Peak: ...

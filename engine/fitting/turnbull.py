@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.base.arrays import Floats, Ints
+from engine.base.arrays import Floats, Ints, floats
 from engine.base.errors import TooLarge
 from engine.base.progress import checkpoint
 from engine.fitting.data import LifeData
@@ -77,7 +77,7 @@ class _Problem:
             checkpoint()
             pull = self._pull(hazards) / self.exposure
             if np.abs(np.minimum(hazards * 1e5, 1 - pull)).max() < _TOLERANCE * max(1, len(hazards) / 100):
-                return hazards
+                return floats(hazards)
             hazards = self._towards(hazards, hazards * pull)
             hazards = self._towards(hazards, self._convex_minorant(hazards))
         raise TooLarge(
@@ -90,7 +90,7 @@ class _Problem:
     def _odds(self, hazards: Floats) -> Floats:
         """For each interval, the odds of coming through it alive."""
         cumulative = np.append(0.0, np.cumsum(hazards))
-        return 1 / np.expm1(cumulative[self.last] - cumulative[self.first])
+        return floats(1 / np.expm1(cumulative[self.last] - cumulative[self.first]))
 
     def _pull(self, hazards: Floats) -> Floats:
         """The gradient is this less the exposure."""
@@ -105,7 +105,7 @@ class _Problem:
         curvature = (np.bincount(self.first, bends, size) + np.bincount(self.last, bends, size))[1:] + 1e-9
         gradient = -np.diff(self._covering(self.counts * odds) - self.exposure, append=0.0)
         cumulative = isotonic_regression(np.cumsum(hazards) + gradient / curvature, weights=curvature).x
-        return np.diff(np.maximum(cumulative, 0.0), prepend=0.0)
+        return floats(np.diff(np.maximum(cumulative, 0.0), prepend=0.0))
 
     def _towards(self, hazards: Floats, target: Floats) -> Floats:
         """Goes as far as the slope stays uphill: near the top, heights differ by less than their rounding."""
