@@ -28,7 +28,7 @@ def with_cell(columns: Columns, row: int, name: str, typed: str) -> Columns:
     if row == columns.row_count:
         columns = with_new_rows(columns, row, 1)
     value = _parse(name, columns[name], typed.strip())
-    changed = columns[name].astype(object if isinstance(value, str) else np.float64)
+    changed = _as_text(columns[name]) if isinstance(value, str) else columns[name].copy()
     changed[row] = value
     return columns.with_columns({name: changed})
 
@@ -38,7 +38,9 @@ def with_new_rows(columns: Columns, before: int, count: int) -> Columns:
 
     def extended(name: str, column: Column) -> Column:
         value = _NEW_ROW.get(name, "" if is_text(column) else math.nan)
-        new = np.full(count, value, dtype=object if isinstance(value, str) else np.float64)
+        if isinstance(value, str) or is_text(column):
+            column, value = _as_text(column), written(value)
+        new = np.full(count, value, dtype=column.dtype)
         return np.concatenate([column[:before], new, column[before:]])
 
     return Columns({name: extended(name, column) for name, column in columns.items()})
@@ -46,6 +48,11 @@ def with_new_rows(columns: Columns, before: int, count: int) -> Columns:
 
 def without_rows(columns: Columns, doomed: Bools) -> Columns:
     return Columns({name: column[~doomed] for name, column in columns.items()})
+
+
+def _as_text(column: Column) -> Column:
+    """A copy. Even `state` may hold numbers: an empty column is saved with no type."""
+    return column.copy() if is_text(column) else np.array([written(cell) for cell in column], dtype=object)
 
 
 def _parse(name: str, column: Column, typed: str) -> float | str:

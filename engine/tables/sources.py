@@ -5,6 +5,7 @@ import csv
 import io
 import re
 import zipfile
+import zlib
 from collections.abc import Iterator, Sequence
 from itertools import islice, zip_longest
 from pathlib import Path
@@ -24,6 +25,10 @@ MOST_CELLS = 20_000_000
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _ROWS_AT_ONCE = 20_000
 _SAMPLE_CHARACTERS = 20_000
+# An xlsx cell that holds an error, or a formula with no stored result.
+_VALUELESS_CELL = re.compile(
+    rb'<c r="(\w+)"(?:[^>]* t="e"|(?![^>]*t="str")[^>]*><f[^>]*>(?:[^<]*</f>)?(?:<v ?/>|<v></v>)?</c>)'
+)
 _DECIMAL_COMMA = re.compile(r"\s*\d+,\d+\s*")
 
 
@@ -84,7 +89,8 @@ def _workbook_grids(name: str, content: bytes) -> list[Grid]:
     import python_calamine as calamine
 
     try:
-        _check_unpacked_size(name, content)
+        if content.startswith(_ZIP):
+            _check_archive(name, content)
         workbook = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
         grids = []
         for about in workbook.sheets_metadata:
@@ -97,16 +103,23 @@ def _workbook_grids(name: str, content: bytes) -> list[Grid]:
                 grids.append(Grid(name, _gather(name, iter(rows), len(rows)), sheet=about.name))
     except calamine.PasswordError:
         raise InvalidData(f"{name} is protected by a password. Save a copy without one.") from None
-    except (calamine.CalamineError, zipfile.BadZipFile) as error:
+    except (calamine.CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError) as error:
         raise InvalidData(f"{name} is damaged, or is not a workbook ({error}).") from None
     return grids
 
 
-def _check_unpacked_size(name: str, content: bytes) -> None:
-    if content.startswith(_ZIP):
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED_BYTES:
-                raise TooLarge(f"{name} unpacks to more than the limit of {MOST_UNPACKED_BYTES // 10**6} MB.")
+def _check_archive(name: str, content: bytes) -> None:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED_BYTES:
+            raise TooLarge(f"{name} unpacks to more than the limit of {MOST_UNPACKED_BYTES // 10**6} MB.")
+        # calamine gives such cells as empty, and an empty upper end would read as a survivor.
+        for member in archive.namelist():
+            checkpoint()
+            if member.startswith("xl/worksheets/") and (cell := _VALUELESS_CELL.search(archive.read(member))):
+                raise InvalidData(
+                    f"{name}: cell {cell[1].decode()} of a sheet holds an error such as #N/A, or a formula "
+                    "that was never calculated. Correct it, and save the workbook again."
+                )
 
 
 def _check_cell_count(name: str, count: int) -> None:

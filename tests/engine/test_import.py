@@ -140,6 +140,21 @@ def test_a_bad_cell_is_named_by_sheet_row_and_column(tmp_path):
         read_dataset(workbook(tmp_path, Run=[["time"], [2], [True]]), "h")
 
 
+@pytest.mark.parametrize("stored", ["#N/A", "", 7])
+def test_a_formula_with_no_value_is_not_an_open_end(tmp_path, stored):
+    dataset = Dataset(file=str(tmp_path / "bench.xlsx"))
+    with xlsxwriter.Workbook(dataset.file) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["lower", "upper"])
+        sheet.write(1, 0, 5)
+        sheet.write_formula(1, 1, "=Z9", None, stored)
+    if stored == 7:
+        assert read_dataset(dataset, "h")["upper"].tolist() == [7]
+    else:
+        with pytest.raises(InvalidData, match="cell B2"):
+            read_dataset(dataset, "h")
+
+
 def test_two_sheets_of_data_are_refused(tmp_path):
     with pytest.raises(InvalidData, match="both hold data"):
         read_dataset(workbook(tmp_path, A=[["time"], [2]], B=[[3]]), "h")

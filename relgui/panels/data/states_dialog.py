@@ -24,6 +24,7 @@ class StatesDialog(QDialog):
         for state, fails in question.states.items():
             item = QListWidgetItem(state, self.states)
             item.setCheckState(Qt.CheckState.Checked if fails else Qt.CheckState.Unchecked)
+        self.states.setSizeAdjustPolicy(QListWidget.SizeAdjustPolicy.AdjustToContents)
         buttons = QDialogButtonBox(Buttons.Ok | Buttons.Cancel, self)
         self.import_button = buttons.button(Buttons.Ok)
         self.import_button.setText(tr("Import"))

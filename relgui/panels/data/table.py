@@ -7,12 +7,20 @@ from collections.abc import Callable
 import numpy as np
 from PySide6.QtCore import QItemSelectionModel, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QGuiApplication, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QAbstractItemDelegate, QHeaderView, QLineEdit, QMenu, QTableView, QWidget
+from PySide6.QtWidgets import (
+    QAbstractItemDelegate,
+    QHeaderView,
+    QLineEdit,
+    QMenu,
+    QTableView,
+    QToolTip,
+    QWidget,
+)
 
 from engine.base.arrays import Bools
 from engine.tables.columns import Column, Columns, is_text
 from engine.tables.editing import with_new_rows, without_rows, written
-from relgui.base.text import tr
+from relgui.base.text import plain_tip, tr
 from relgui.panels.data.model import ColumnsModel
 from relgui.widgets.actions import Actions, action, fill
 
@@ -108,6 +116,8 @@ class DataTable(QTableView):
     def _complain(self, reason: str) -> None:
         self._turned_down = bool(reason)
         self.complaint.emit(reason)
+        centre = self.visualRect(self.currentIndex()).center()
+        QToolTip.showText(self.viewport().mapToGlobal(centre), plain_tip(reason), self)
 
     def _selected_rows(self) -> Bools:
         """From ranges, since listing a million indexes takes seconds."""
