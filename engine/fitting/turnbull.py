@@ -15,7 +15,7 @@ from engine.fitting.data import LifeData
 from engine.fitting.likelihood import total
 
 _TOLERANCE = 1e-10
-_MOST_ROUNDS = 20_000
+_MOST_ROUNDS = 2000
 
 
 def turnbull_steps(data: LifeData) -> tuple[Floats, Floats, Floats]:
@@ -73,10 +73,12 @@ class _Problem:
     def solve(self) -> Floats:
         """Alternates two moves: rescaling suits exact times, and the convex minorant wide intervals."""
         hazards = self._covering(self.counts / (self.last - self.first)) / (self.exposure + self.counts.sum())
+        # Rounding in the running sums grows with the number of units.
+        tolerance = min(_TOLERANCE + 1e-13 * (self.exposure.max() + self.counts.sum()), 1e-7)
         for _ in range(_MOST_ROUNDS):
             checkpoint()
             pull = self._pull(hazards) / self.exposure
-            if np.abs(np.minimum(hazards * 1e5, 1 - pull)).max() < _TOLERANCE * max(1, len(hazards) / 100):
+            if np.abs(np.minimum(hazards * 1e5, 1 - pull)).max() < tolerance:
                 return floats(hazards)
             hazards = self._towards(hazards, hazards * pull)
             hazards = self._towards(hazards, self._convex_minorant(hazards))
@@ -110,7 +112,7 @@ class _Problem:
     def _towards(self, hazards: Floats, target: Floats) -> Floats:
         """Goes as far as the slope stays uphill: near the top, heights differ by less than their rounding."""
         step = target - hazards
-        for _ in range(40):
+        for _ in range(20):
             if total(self._pull(hazards + step) - self.exposure, step) >= 0:
                 return hazards + step
             step = step / 2
