@@ -4,15 +4,17 @@ import os
 import re
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import msgspec
 from msgspec.structs import replace
 
 from engine.base.atomic import write_atomically
 from engine.base.errors import ProjectFileError, Refusal
-from engine.base.results import attempt
+from engine.base.results import attempt, to_json
 from engine.project.codec import decode, encode
 from engine.project.model import Project
+from engine.project.runner import run_project
 from engine.tables.dataset import Dataset
 from engine.tables.importer import read_dataset
 
@@ -47,6 +49,11 @@ def save_project(project: Project, path: str | os.PathLike[str]) -> None:
         write_atomically(path, text + b"\n")
     except OSError as error:
         raise ProjectFileError(f"Cannot save {path.name}: {error.strerror}. Nothing was changed.") from None
+
+
+def run_file(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """Runs every analysis of a project file, and returns what `relgui-cli run --json` prints."""
+    return {name: to_json(outcome) for name, outcome in run_project(load_project(path)).items()}
 
 
 def with_rows(project: Project) -> Project:

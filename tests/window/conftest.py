@@ -2,7 +2,9 @@ import gc
 import threading
 
 import pytest
+from PySide6.QtCore import QSettings
 
+from relgui.shell.window import MainWindow
 from relgui.state.workbench import Workbench
 
 
@@ -14,6 +16,26 @@ def no_leaked_worker(qapp):
     assert not [thread for thread in threading.enumerate() if thread.name == "relgui-worker"]
     gc.collect()
     gc.enable()
+
+
+@pytest.fixture(autouse=True)
+def private_settings(qapp, tmp_path):
+    qapp.setOrganizationName("relgui-tests")
+    QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "settings"))
+
+
+@pytest.fixture
+def window(qtbot):
+    shown = MainWindow()
+    shown.resize(1366, 768)
+    shown.show()
+    shown.activateWindow()
+    qtbot.waitExposed(shown)
+    yield shown
+    shown.document.history.setClean()
+    shown.close()
+    shown.deleteLater()
 
 
 @pytest.fixture

@@ -1,0 +1,3 @@
+from relgui.app import main
+
+raise SystemExit(main())

@@ -1,0 +1,45 @@
+"""The page of any analysis: its result, with its form in the dock."""
+
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from relgui.base.text import tr
+from relgui.panels.forms.catalogue import FORMS
+from relgui.panels.forms.editing import Editing
+from relgui.panels.result_view import ResultView
+from relgui.state.live import LiveResult
+from relgui.state.workbench import Workbench
+from relgui.widgets.form import Form, note_row, text_row, title_row
+from relgui.widgets.page import Page
+
+
+class AnalysisPage(Page):
+    properties: Form
+
+    def __init__(self, workbench: Workbench, name: str, parent: QWidget | None = None) -> None:
+        super().__init__(workbench, name, parent)
+        self.live = LiveResult(workbench, lambda project: project.analyses.get(self.name), self)
+        self.results = ResultView(self.live, self)
+        self.properties = Form(self)
+        self.properties.hide()
+        self.menu_title, self.menu_actions = tr("&Results"), self.results.menu_actions
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.results)
+        self.document.changed.connect(self._show_form)
+        self._show_form()
+
+    def _show_form(self) -> None:
+        if (analysis := self.document.project.analyses.get(self.name)) is None:
+            return
+        form = FORMS[type(analysis)]
+        self.properties.show_rows(
+            [
+                title_row(tr(analysis.title)),
+                note_row(tr(form.summary)),
+                text_row(tr("Name"), self.name, self._rename),
+                *form.rows(Editing(self.document, self.name)),
+            ]
+        )
+
+    def _rename(self, name: str) -> None:
+        self.document.rename(tr("Rename “{0}”").format(self.name), "analyses", self.name, name)

@@ -1,0 +1,56 @@
+"""What a form needs in order to edit an analysis."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, Literal, TypeVar
+
+from engine.analyses.analysis import Analysis
+from engine.analyses.system_model import checked_times
+from engine.project import edits
+from engine.project.model import Project
+from relgui.base.text import tr
+from relgui.state.document import Document
+from relgui.widgets.form import Commit, Row, choice_row, numbers_row
+
+A = TypeVar("A", bound=Analysis)
+
+
+class Editing(Generic[A]):
+    def __init__(self, document: Document, name: str) -> None:
+        self.document, self.name = document, name
+        self.project = document.project
+        self.analysis: A = self.project.analyses[name]  # type: ignore[assignment]
+
+    def change(self, **fields: Any) -> None:
+        project = edits.change(self.document.project, "analyses", self.name, **fields)
+        self.document.edit(tr("Change “{0}”").format(self.name), project)
+
+    def setter(self, field: str) -> Commit:
+        return lambda value: self.change(**{field: value})
+
+    def choice(self, label: str, field: str, choices: Sequence[tuple[Any, str]], hint: str = "") -> Row:
+        return choice_row(label, getattr(self.analysis, field), self.setter(field), choices, hint)
+
+    def diagram(self) -> Row:
+        return self.choice(tr("Diagram"), "diagram", [(name, name) for name in self.project.diagrams])
+
+    def data(self) -> Row:
+        return self.choice(tr("Data set"), "data", [(name, name) for name in self.project.datasets])
+
+    def times(self, field: str = "times") -> Row:
+        def commit(times: tuple[float, ...]) -> None:
+            checked_times(times)
+            self.change(**{field: times})
+
+        return numbers_row(tr("Times"), getattr(self.analysis, field), commit, self.project.time_unit)
+
+
+@dataclass(frozen=True)
+class AnalysisForm:
+    """`create` makes a first analysis of the diagram or the data set with the given name."""
+
+    kind: type[Analysis]
+    subject: Literal["diagrams", "datasets"]
+    summary: str
+    create: Callable[[Project, str], Analysis]
+    rows: Callable[[Editing[Any]], list[Row]]

@@ -1,0 +1,141 @@
+"""The window's actions, menus and tool bar."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, QSize, Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMenu, QToolButton
+
+from relgui.base.resources import examples, icon
+from relgui.base.text import tr, without_mnemonic
+from relgui.panels.data.importing import new_dataset
+from relgui.panels.forms.catalogue import FORMS
+from relgui.panels.forms.editing import AnalysisForm
+from relgui.shell.additions import add_analysis, add_diagram
+from relgui.shell.files import recent_files
+from relgui.widgets.actions import Actions, action, fill
+
+if TYPE_CHECKING:
+    from relgui.shell.window import MainWindow
+
+_Keys = QKeySequence.StandardKey
+
+
+class Menus(QObject):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self._window = window
+        self._make_actions()
+        self._make_menus()
+        self._make_tool_bar()
+        window.document.changed.connect(self._enable)
+        window.files.changed.connect(self._enable)
+        window.tabs.page_changed.connect(self._follow_page)
+        self._enable()
+        self._follow_page()
+
+    def _make_actions(self) -> None:
+        window, files, history = self._window, self._window.files, self._window.document.history
+        make = partial(action, window)
+        self.new = make(tr("&New Project"), files.new, _Keys.New, "new")
+        self.open = make(tr("&Open Project…"), files.choose, _Keys.Open, "open")
+        self.import_data = make(tr("&Import Data…"), window.choose_data, "Ctrl+I", "import")
+        self.save = make(tr("&Save"), files.save, _Keys.Save, "save")
+        self.save_as = make(tr("Save &As…"), files.save_as, "Ctrl+Shift+S")
+        self.close = make(tr("&Close Project"), files.close, "Ctrl+Shift+W")
+        self.close_tab = make(tr("Close &Tab"), window.close_tab, "Ctrl+W")
+        self.new_diagram = make(tr("New &Diagram"), partial(add_diagram, window.workbench), icon="diagrams")
+        self.new_data = make(tr("New Data &Set"), partial(new_dataset, window.workbench), icon="datasets")
+        self.settings = make(tr("Time &Unit…"), window.edit_settings)
+        self.analyses = {form: make(tr(form.kind.title), partial(self._add, form)) for form in FORMS.values()}
+        for form, add in self.analyses.items():
+            add.setStatusTip(tr(form.summary))
+        self.undo = _dressed(history.createUndoAction(window, tr("&Undo")), tr("Undo"), "undo", "Ctrl+Z")
+        self.redo = _dressed(
+            history.createRedoAction(window, tr("&Redo")), tr("Redo"), "redo", "Ctrl+Shift+Z", "Ctrl+Y"
+        )
+        window.addActions([self.undo, self.redo])
+        window.tree.additions = {
+            "diagrams": [self.new_diagram],
+            "datasets": [self.import_data, self.new_data],
+            "analyses": [*self.analyses.values()],
+        }
+
+    def _make_menus(self) -> None:
+        window = self._window
+        file = self._menu(tr("&File"), [self.new, self.open])
+        self._recent = file.addMenu(tr("Open &Recent"))
+        self._recent.aboutToShow.connect(self._list_recent)
+        shipped = file.addMenu(tr("Open &Example"))
+        for path in examples():
+            shipped.addAction(without_mnemonic(path.stem), partial(window.files.open, path))
+        leave = action(window, tr("&Quit"), window.close, "Ctrl+Q")
+        fill(file, [None, self.import_data, None, self.save, self.save_as, None, self.close, leave])
+        self._edit = self._menu(tr("&Edit"), [])
+        parts = [self.new_diagram, self.new_data, None, *window.tree.part_actions, None, self.settings]
+        self._menu(tr("&Project"), parts)
+        self._analysis = self._menu(tr("&Analysis"), [*self.analyses.values(), None, window.status.cancel])
+        self._page_menu = self._menu("", [])
+        self._menu(tr("&Window"), [*(dock.toggleViewAction() for dock in window.docks), None, self.close_tab])
+        self._menu(tr("&Help"), [action(window, tr("&About relgui"), window.show_about)])
+
+    def _make_tool_bar(self) -> None:
+        bar = self.tool_bar = self._window.addToolBar(tr("Tools"))
+        bar.setObjectName("tools")
+        bar.setMovable(False)
+        bar.setIconSize(QSize(18, 18))
+        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        bar.toggleViewAction().setVisible(False)
+        fill(
+            bar, [self.open, self.save, None, self.undo, self.redo, None, self.new_diagram, self.import_data]
+        )
+        analyse = QToolButton(bar, toolButtonStyle=bar.toolButtonStyle())
+        analyse.setText(tr("New Analysis"))
+        analyse.setIcon(icon("analyses"))
+        analyse.setMenu(self._analysis)
+        analyse.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        bar.addWidget(analyse)
+
+    def _menu(self, title: str, actions: Actions) -> QMenu:
+        menu = QMenu(title, self._window)
+        self._window.menuBar().addMenu(menu)
+        fill(menu, actions)
+        return menu
+
+    def _add(self, form: AnalysisForm) -> None:
+        add_analysis(self._window.workbench, form, self._window.tabs.part)
+
+    def _list_recent(self) -> None:
+        self._recent.clear()
+        for path in recent_files():
+            self._recent.addAction(without_mnemonic(str(path)), partial(self._window.files.open, path))
+
+    def _enable(self) -> None:
+        is_open = self._window.files.is_open
+        self.tool_bar.setVisible(is_open)
+        for each in (self.save, self.save_as, self.close, self.new_diagram, self.new_data, self.settings):
+            each.setEnabled(is_open)
+        for form, add in self.analyses.items():
+            add.setEnabled(bool(getattr(self._window.document.project, form.subject)))
+
+    def _follow_page(self) -> None:
+        page = self._window.tabs.page
+        for menu in (self._edit, self._page_menu):
+            # QMenu.clear would invalidate the actions, which the menu does not own.
+            for listed in menu.actions():
+                menu.removeAction(listed)
+                if listed.isSeparator():
+                    listed.deleteLater()
+        fill(self._edit, [self.undo, self.redo, None, *(page.edit_actions if page else ())])
+        fill(self._page_menu, page.menu_actions if page else ())
+        self._page_menu.setTitle(page.menu_title if page else "")
+        self._page_menu.menuAction().setVisible(bool(page and page.menu_title))
+        self.close_tab.setEnabled(page is not None)
+
+
+def _dressed(step: QAction, short: str, symbol: str, *keys: str) -> QAction:
+    step.setIconText(short)
+    step.setIcon(icon(symbol))
+    step.setShortcuts([QKeySequence(key) for key in keys])
+    return step

@@ -1,0 +1,165 @@
+"""The main window."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QMimeData, QSize, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import (
+    QDockWidget,
+    QFileDialog,
+    QFrame,
+    QMainWindow,
+    QMessageBox,
+    QScrollArea,
+    QStackedWidget,
+    QWidget,
+)
+
+from engine.base.version import VERSION
+from engine.project.file import SUFFIX
+from relgui.base.resources import icon
+from relgui.base.text import tr
+from relgui.diagram.editor import DiagramEditor
+from relgui.diagram.palette import Palette
+from relgui.panels.data.importing import FILE_FILTER, import_file
+from relgui.shell.files import Files
+from relgui.shell.menus import Menus
+from relgui.shell.settings import ProjectSettings
+from relgui.shell.start_page import StartPage
+from relgui.shell.status import StatusBar
+from relgui.shell.tabs import PageTabs
+from relgui.shell.tree import ProjectTree
+from relgui.state.workbench import Workbench
+from relgui.widgets.labels import Label
+
+_LEFT, _RIGHT = Qt.DockWidgetArea.LeftDockWidgetArea, Qt.DockWidgetArea.RightDockWidgetArea
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.workbench = Workbench(self)
+        self.document = self.workbench.document
+        self.files = Files(self.workbench, self)
+        self.tabs = PageTabs(self.workbench, self)
+        self.tree = ProjectTree(self.workbench, self)
+        self.block_palette = Palette(self)
+        self.status = StatusBar(self.workbench, self)
+        self._make_docks()
+        self.menus = Menus(self)
+        starts = (self.menus.new, self.menus.open, self.menus.import_data)
+        self.start_page = StartPage(starts, self.files.open, self)
+        self._make_centre()
+        self.setStatusBar(self.status)
+        self.setWindowIcon(icon("relgui"))
+        self.setAcceptDrops(True)
+        self.resize(self.screen().availableSize().boundedTo(QSize(1480, 920)) - QSize(4, 28))
+
+        self.workbench.page_wanted.connect(self.tabs.open)
+        self.tabs.page_changed.connect(self._follow_page)
+        self.files.changed.connect(self._follow_file)
+        self.document.history.cleanChanged.connect(self._show_title)
+        self.block_palette.chosen.connect(self._add_block)
+        self._follow_file()
+
+    def open_file(self, path: Path) -> None:
+        """Opens a project, or imports anything else as data."""
+        if path.suffix.lower() == SUFFIX:
+            self.files.open(path)
+        elif self.files.is_open or self.files.new():
+            import_file(self.workbench, path, self)
+
+    def choose_data(self) -> None:
+        for path in QFileDialog.getOpenFileNames(self, tr("Import Data"), "", FILE_FILTER)[0]:
+            self.open_file(Path(path))
+
+    def close_tab(self) -> None:
+        self.tabs.close_tab(self.tabs.currentIndex())
+
+    def edit_settings(self) -> None:
+        dialog = ProjectSettings(self.document, self)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.open()
+
+    def show_about(self) -> None:
+        text = tr("relgui {0}\nAn offline workbench for system reliability and life data.\nMIT licence.")
+        QMessageBox.about(self, tr("About relgui"), text.format(VERSION))
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if _local_files(event.mimeData()):
+            event.setDropAction(Qt.DropAction.CopyAction)
+            event.accept()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = _local_files(event.mimeData())
+        event.setDropAction(Qt.DropAction.CopyAction)
+        event.accept()
+        for path in paths:
+            self.open_file(path)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        event.setAccepted(self.files.may_discard())
+        if event.isAccepted():
+            self.workbench.worker.stop()
+
+    def _make_docks(self) -> None:
+        self._properties = QScrollArea(self, widgetResizable=True)
+        self._properties.setFrameShape(QFrame.Shape.NoFrame)
+        self._properties.setMinimumWidth(270)
+        self._properties_owner: QWidget | None = None
+        self.docks = [
+            self._dock("project", tr("Project"), self.tree, _LEFT),
+            self._dock("blocks", tr("Blocks: drag onto the canvas"), self.block_palette, _LEFT),
+            self._dock("properties", tr("Properties"), self._properties, _RIGHT),
+        ]
+        self.resizeDocks([self.docks[0], self.docks[2]], [200, 300], Qt.Orientation.Horizontal)
+
+    def _dock(self, key: str, title: str, content: QWidget, side: Qt.DockWidgetArea) -> QDockWidget:
+        dock = QDockWidget(title, self)
+        dock.setObjectName(key)
+        dock.setFeatures(QDockWidget.DockWidgetFeature.DockWidgetClosable)
+        dock.setWidget(content)
+        self.addDockWidget(side, dock)
+        return dock
+
+    def _make_centre(self) -> None:
+        self._centre = QStackedWidget(self)
+        self._no_page = Label(tr("Click a part of the project, on the left, to open it."), self, "muted")
+        self._no_page.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        for widget in (self.start_page, self._no_page, self.tabs):
+            self._centre.addWidget(widget)
+        self.setCentralWidget(self._centre)
+
+    def _follow_file(self) -> None:
+        if self.files.is_open == (self._centre.currentWidget() is self.start_page) or not self.files.is_open:
+            for dock in self.docks:
+                dock.setVisible(self.files.is_open)
+        self._show_title()
+        self._follow_page()
+
+    def _show_title(self) -> None:
+        title = self.files.title.replace("[*]", "[*][*]")
+        self.setWindowTitle(f"{title}[*] – relgui" if title else "relgui[*]")
+        self.setWindowModified(self.document.modified)
+
+    def _follow_page(self) -> None:
+        page = self.tabs.page
+        without_page = self._no_page if self.files.is_open else self.start_page
+        self._centre.setCurrentWidget(self.tabs if page else without_page)
+        self.block_palette.setEnabled(isinstance(page, DiagramEditor))
+        if shown := self._properties.takeWidget():
+            shown.setParent(self._properties_owner)
+        self._properties_owner = page
+        if page and page.properties:
+            self._properties.setWidget(page.properties)
+            page.properties.show()
+        if part := self.tabs.part:
+            self.tree.point_at(*part)
+
+    def _add_block(self, kind: str) -> None:
+        if isinstance(self.tabs.page, DiagramEditor):
+            self.tabs.page.add_block(kind)
+
+
+def _local_files(dragged: QMimeData) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in dragged.urls() if url.isLocalFile()]
