@@ -20,7 +20,9 @@ _PLOT_POINTS = 161
 
 def system_of(context: Context, diagram: str) -> System:
     def build() -> System:
-        structure = context.cached(("structure", diagram), lambda: compile_diagram(diagram, context.diagram))
+        structure = context.cached(
+            ("structure", diagram), lambda: compile_diagram(diagram, context.diagram)
+        ).structure
         return System(structure, Lives([life_of(context, name) for name in structure.events]))
 
     return context.cached(("system", diagram), build)

@@ -82,15 +82,25 @@ def _decode_component(name: str, entry: object) -> Component:
 
 def _nest(entry: Json) -> Json:
     """The file puts a law's parameters beside its name; the model gathers them."""
-    if "law" not in entry:
-        return entry
-    parameters = {key: value for key, value in entry.items() if key not in _COMPONENT_KEYS}
-    rest = {key: value for key, value in entry.items() if key in _COMPONENT_KEYS}
-    return {**rest, "law": {"name": entry["law"], "parameters": parameters}}
+    nested = {key: value for key, value in entry.items() if key in _COMPONENT_KEYS or "law" not in entry}
+    if "law" in entry:
+        nested["law"] = _stated({k: v for k, v in entry.items() if k == "law" or k not in _COMPONENT_KEYS})
+    if isinstance(entry.get("repair"), dict):
+        nested["repair"] = _stated(entry["repair"])
+    return nested
+
+
+def _stated(flat: Json) -> Json:
+    return {
+        "name": flat.get("law"),
+        "parameters": {key: value for key, value in flat.items() if key != "law"},
+    }
 
 
 def _flatten(entry: Json) -> Json:
-    if "law" not in entry:
-        return entry
-    law = entry.pop("law")
-    return {"law": law["name"], **law["parameters"], **entry}
+    def flat(law: Json) -> Json:
+        return {"law": law["name"], **law["parameters"]}
+
+    if "repair" in entry:
+        entry["repair"] = flat(entry["repair"])
+    return flat(entry.pop("law")) | entry if "law" in entry else entry

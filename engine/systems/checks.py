@@ -1,10 +1,27 @@
 """What is missing from a diagram, block by block."""
 
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass
 
+from engine.base.errors import Refusal
 from engine.systems.graph import adjacency, breadth_first
-from engine.systems.model import IN, OUT, TERMINALS, Block, Component, Diagram, Vote, components_of
+from engine.systems.model import (
+    IN,
+    OUT,
+    TERMINALS,
+    Block,
+    Component,
+    ComponentBlock,
+    Consecutive,
+    Diagram,
+    KOutOfN,
+    Standby,
+    SubDiagram,
+    Vote,
+    components_of,
+    sub_diagrams_of,
+)
 
 
 @dataclass(frozen=True)
@@ -32,24 +49,67 @@ def wiring_problems(diagram: Diagram) -> Iterator[Problem]:
             yield Problem(name, f"No route leads from In to “{label}”, so it does not count.", False)
         elif name not in feeding:
             yield Problem(name, f"No route leads from “{label}” to Out, so it does not count.", False)
-        yield from _block_problems(name, block, len(predecessors[name]))
+        if not isinstance(block, ComponentBlock):
+            yield from _block_problems(name, block, len(predecessors[name]))
 
 
 def diagram_problems(
-    name: str, diagrams: Mapping[str, Diagram], components: Mapping[str, Component]
+    name: str, diagrams: Mapping[str, Diagram], components: Mapping[str, Component], fits: Container[str]
 ) -> list[Problem]:
     """Everything to point out on the canvas of one diagram."""
+    blocks = diagrams[name].blocks
     problems = list(wiring_problems(diagrams[name]))
-    for block_id, block in diagrams[name].blocks.items():
-        for component in components_of(block):
-            if components.get(component, Component()) == Component():
-                problems.append(Problem(block_id, f"“{component}” needs a law or a reliability.", True))
+    uses = Counter(member for block in blocks.values() for member in components_of(block))
+    holders = _holders(name, diagrams) if sub_diagrams_of(diagrams[name]) else {}
+    for block_id, block in blocks.items():
+        members = components_of(block)
+        faults = [component_fault(member, components.get(member, Component()), fits) for member in members]
+        if isinstance(block, Standby):
+            faults += [standby_message(member) for member in members if uses[member] > 1]
+        elif isinstance(block, SubDiagram) and block.diagram not in diagrams:
+            faults.append(f"The project has no diagram called “{block.diagram}”.")
+        elif isinstance(block, SubDiagram) and block.diagram in holders:
+            faults.append(containment_message(name, block.diagram))
+        if fault := next(filter(None, faults), ""):
+            problems.append(Problem(block_id, fault, True))
     return problems
+
+
+def component_fault(name: str, component: Component, fits: Container[str]) -> str:
+    """What is wrong with a component, short of running its fit; empty if nothing is."""
+    sources = (component.law, component.fit, component.reliability, component.levels)
+    if sources.count(None) == len(sources):
+        return f"“{name}” needs a law or a reliability."
+    if component.fit is not None and component.fit not in fits:
+        return f"“{name}” takes its law from “{component.fit}”, but there is no such fit."
+    try:
+        for law in filter(None, (component.law, component.repair)):
+            law.build()
+    except Refusal as refusal:
+        return f"“{name}”: {refusal.message}"
+    return ""
 
 
 def block_label(block_id: str, block: Block) -> str:
     """What the user calls this block."""
-    return block_id if isinstance(block, Vote) else block.component
+    if isinstance(block, SubDiagram):
+        return block.diagram
+    return block.component if isinstance(block, ComponentBlock) else block_id
+
+
+def standby_message(member: str) -> str:
+    return f"“{member}” is a member of a standby block, so it can appear nowhere else."
+
+
+def containment_message(outer: str, inner: str) -> str:
+    if outer == inner:
+        return f"The diagram “{outer}” cannot contain itself."
+    return f"The diagrams “{outer}” and “{inner}” contain each other. Remove one from the other."
+
+
+def _holders(name: str, diagrams: Mapping[str, Diagram]) -> dict[str, int]:
+    _, parents = adjacency((outer, inner) for outer in diagrams for inner in sub_diagrams_of(diagrams[outer]))
+    return breadth_first(name, parents.__getitem__)
 
 
 def _malformed(diagram: Diagram) -> Iterator[Problem]:
@@ -65,8 +125,15 @@ def _malformed(diagram: Diagram) -> Iterator[Problem]:
 
 
 def _block_problems(name: str, block: Block, incoming: int) -> Iterator[Problem]:
-    if isinstance(block, Vote) and block.k < 1:
-        yield Problem(name, f"“{name}” must need at least 1 live input, not {block.k}.", True)
-    elif isinstance(block, Vote) and block.k > incoming:
-        message = f"“{name}” needs {block.k} live inputs but has {incoming} linked, so it is never live."
-        yield Problem(name, message, False)
+    match block:
+        case Vote(k) if k < 1:
+            yield Problem(name, f"“{name}” must need at least 1 live input, not {k}.", True)
+        case Vote(k) if k > incoming:
+            message = f"“{name}” needs {k} live inputs but has {incoming} linked, so it is never live."
+            yield Problem(name, message, False)
+        case KOutOfN(members=()) | Consecutive(members=()) | Standby(members=()):
+            yield Problem(name, f"“{name}” has no members.", True)
+        case KOutOfN(k, members) | Consecutive(k, members) if not 1 <= k <= len(members):
+            yield Problem(name, f"The k of “{name}” must be from 1 to {len(members)}, not {k}.", True)
+        case Standby(switch=switch) if not 0 <= switch <= 1:
+            yield Problem(name, f"The switch of “{name}” needs a chance from 0 to 1, not {switch}.", True)

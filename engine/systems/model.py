@@ -1,5 +1,7 @@
 """Components, blocks and diagrams, as a project states them."""
 
+from typing import Literal
+
 from engine.base.record import Record
 from engine.laws.catalogue import StatedLaw
 
@@ -8,14 +10,21 @@ TERMINALS = (IN, OUT)
 
 Link = tuple[str, str]
 Position = tuple[float, float]
+Sense = Literal["G", "F"]
+"""G: the block works when k members work. F: it fails when k members fail."""
 
 
 class Component(Record, frozen=True):
-    """One physical item, however many blocks show it. One field is set, or none while it is unfinished."""
+    """One physical item, however many blocks show it.
+
+    One of the first four fields is set, or none while it is unfinished.
+    """
 
     law: StatedLaw | None = None
     fit: str | None = None
     reliability: float | None = None
+    levels: tuple[float, ...] | None = None
+    repair: StatedLaw | None = None
 
 
 class _Block(Record, frozen=True, tag_field="kind"):
@@ -32,7 +41,33 @@ class Vote(_Block, frozen=True, tag="vote"):
     k: int
 
 
-Block = ComponentBlock | Vote
+class KOutOfN(_Block, frozen=True, tag="k-of-n"):
+    k: int
+    members: tuple[str, ...]
+    sense: Sense = "G"
+
+
+class Consecutive(_Block, frozen=True, tag="consecutive"):
+    """Like k out of n, but the k members must be neighbours."""
+
+    k: int
+    members: tuple[str, ...]
+    sense: Sense = "G"
+    circular: bool = False
+
+
+class Standby(_Block, frozen=True, tag="standby"):
+    """Members are used in turn, and do not age while waiting. Each switch-over succeeds with `switch`."""
+
+    members: tuple[str, ...]
+    switch: float = 1.0
+
+
+class SubDiagram(_Block, frozen=True, tag="diagram"):
+    diagram: str
+
+
+Block = ComponentBlock | Vote | KOutOfN | Consecutive | Standby | SubDiagram
 
 
 class Diagram(Record, frozen=True):
@@ -44,4 +79,11 @@ class Diagram(Record, frozen=True):
 
 
 def components_of(block: Block) -> tuple[str, ...]:
-    return (block.component,) if isinstance(block, ComponentBlock) else ()
+    """Those that the block shows itself, which a sub-diagram does not."""
+    if isinstance(block, ComponentBlock):
+        return (block.component,)
+    return () if isinstance(block, Vote | SubDiagram) else block.members
+
+
+def sub_diagrams_of(diagram: Diagram) -> list[str]:
+    return [block.diagram for block in diagram.blocks.values() if isinstance(block, SubDiagram)]

@@ -51,7 +51,8 @@ class Snapshot:
         """The blocking ones come first."""
         if not self.exists:
             return []
-        found = diagram_problems(self.name, self.project.diagrams, self.project.components)
+        project = self.project
+        found = diagram_problems(self.name, project.diagrams, project.components, project.analyses)
         return sorted(found, key=lambda problem: not problem.blocking)
 
     def problems_at(self, node: str | None) -> tuple[Problem, ...]:

@@ -15,7 +15,7 @@ from tests.engine import oracle
 
 
 def compiled(diagram):
-    return compile_diagram("main", {"main": diagram}.__getitem__)
+    return compile_diagram("main", {"main": diagram}.__getitem__).structure
 
 
 def system(diagram, *lives):
