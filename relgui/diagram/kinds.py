@@ -45,6 +45,10 @@ class BlockKind(ABC, Generic[B]):
         draft.apply(tr("Rename “{0}” to “{1}”").format(block_id, name), edits.rename_block, block_id, name)
         draft.select([name])
 
+    def open(self, draft: Draft, block_id: str, block: B) -> bool:
+        """What a double click does. False if the block holds nothing to open."""
+        return False
+
     def add(self, draft: Draft, at: Position) -> None:
         block_id, block = self.create(draft.now)
         draft.apply(
