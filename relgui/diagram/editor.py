@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QPoint, QSize, Qt
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QHBoxLayout, QSplitter, QToolBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QSplitter, QToolBar, QVBoxLayout, QWidget
 
 from engine.systems.model import TERMINALS
 from relgui.base.text import tr
@@ -44,6 +44,9 @@ class DiagramEditor(Page):
         self.edit_actions = [self._rename, self._delete, None, select_all]
         self.menu_title = tr("&Diagram")
         self.menu_actions = [*self._add_actions(), None, *zooms]
+        self.context_actions: Actions = []
+        """Joins the context menu of a block."""
+        self.view.menu_wanted.connect(self._show_menu)
         self._lay_out([*zooms, None, self._delete])
 
         self.draft.changed.connect(self._enable_actions)
@@ -64,6 +67,12 @@ class DiagramEditor(Page):
     def delete_selected(self) -> None:
         if parts := self._deletable():
             self.draft.apply(self._deletion(parts), edits.delete, parts)
+
+    def _show_menu(self, at: QPoint) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        fill(menu, [*(self.context_actions if self.draft.selected_block else ()), None, *self.edit_actions])
+        menu.popup(at)
 
     def _deletable(self) -> frozenset[Part]:
         return self.draft.selection.difference(TERMINALS)

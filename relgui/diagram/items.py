@@ -19,6 +19,7 @@ from relgui.base.text import plain_tip
 from relgui.base.theme import Theme
 from relgui.diagram import symbols
 from relgui.diagram.looks import Look
+from relgui.diagram.overlay import mark_item
 
 _TITLE_PIXELS, _SMALL_PIXELS = 13, 11
 _LINE = 14.0
@@ -60,6 +61,8 @@ class NodeItem(QGraphicsPathItem):
         while self._details:
             self.scene().removeItem(self._details.pop())
         self._write_labels(look)
+        if look.mark:
+            self._details.append(mark_item(look.mark, self, self._colours))
         if look.problems:
             self._flag(look.problems[0])
         return True

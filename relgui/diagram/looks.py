@@ -11,6 +11,7 @@ from relgui.base.text import tr
 from relgui.diagram import symbols
 from relgui.diagram.draft import Snapshot
 from relgui.diagram.kinds import kind_of, node_name, sharing_note
+from relgui.diagram.overlay import Mark
 
 
 @dataclass(frozen=True)
@@ -23,13 +24,14 @@ class Look:
     remark: str = ""
     """For the tool tip."""
     problems: tuple[Problem, ...] = ()
+    mark: Mark | None = None
 
     def tip(self) -> str:
         lines = [self.title, self.caption, self.remark, *(problem.message for problem in self.problems)]
         return "\n".join(filter(None, lines))
 
 
-def look_of(now: Snapshot, node: str) -> Look:
+def look_of(now: Snapshot, node: str, mark: Mark | None = None) -> Look:
     # On an empty canvas the hint says what to do, and nothing is wrong yet.
     problems = now.problems_at(node) if now.diagram.blocks or now.links else ()
     if node in TERMINALS:
@@ -44,6 +46,7 @@ def look_of(now: Snapshot, node: str) -> Look:
         tag=tr("shared ×{0}").format(max(shared.values())) if shared else "",
         remark="\n".join(sharing_note(name, count) for name, count in shared.items()),
         problems=problems,
+        mark=mark,
     )
 
 

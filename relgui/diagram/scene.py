@@ -14,6 +14,7 @@ from relgui.diagram.draft import Draft
 from relgui.diagram.edits import Part
 from relgui.diagram.items import LinkItem, NodeItem, Side
 from relgui.diagram.looks import look_of
+from relgui.diagram.overlay import Mark
 
 _MOST_INSIDE = 12.0
 """However far the view is zoomed out, a port claims no more of its block than this."""
@@ -39,6 +40,7 @@ class DiagramScene(QGraphicsScene):
         self._draft = draft
         self._selected: frozenset[Part] = frozenset()
         self._hovered = NOTHING
+        self._marks: dict[str, Mark] = {}
         # Keeping an index up to date costs more, while blocks are dragged, than it saves.
         self.setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
         draft.changed.connect(self.mirror)
@@ -60,6 +62,12 @@ class DiagramScene(QGraphicsScene):
         self._stretch_around(disturbed)
         self._emphasise(self._selected)
         self._show_selection()
+
+    def show_marks(self, marks: Mapping[str, Mark]) -> None:
+        before, self._marks = self._marks, dict(marks)
+        for node in self.nodes.keys() & {*before, *marks}:
+            if before.get(node) != marks.get(node):
+                self.nodes[node].display(look_of(self._draft.now, node, marks.get(node)))
 
     def place(self, positions: Mapping[str, Position]) -> None:
         """Moves items without editing the project, while a drag lasts."""
@@ -115,7 +123,7 @@ class DiagramScene(QGraphicsScene):
         moved = (item.x(), item.y()) != at
         if moved:
             item.setPos(*at)
-        return item.display(look_of(self._draft.now, node)) or moved
+        return item.display(look_of(self._draft.now, node, self._marks.get(node))) or moved
 
     def _stretch_around(self, nodes: Collection[str]) -> None:
         for link in self.links:

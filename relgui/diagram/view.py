@@ -1,7 +1,10 @@
 """The canvas: it hands the pointer's events to the gesture under way."""
 
-from PySide6.QtCore import QEvent, QPoint, Qt
+from collections.abc import Mapping
+
+from PySide6.QtCore import QEvent, QPoint, Qt, Signal
 from PySide6.QtGui import (
+    QContextMenuEvent,
     QDragEnterEvent,
     QDragLeaveEvent,
     QDragMoveEvent,
@@ -21,9 +24,10 @@ from relgui.diagram.gestures.link import DrawLink
 from relgui.diagram.gestures.move import SelectAndMove
 from relgui.diagram.gestures.pan import Pan
 from relgui.diagram.gestures.rename import NameEditor
-from relgui.diagram.kinds import KINDS
+from relgui.diagram.kinds import KINDS, kind_of
 from relgui.diagram.mime import dragged_kind
 from relgui.diagram.notice import Notice
+from relgui.diagram.overlay import Mark
 from relgui.diagram.scene import NOTHING
 from relgui.diagram.viewport import Viewport
 
@@ -35,6 +39,9 @@ _EXTENDING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModi
 
 
 class DiagramView(Viewport):
+    menu_wanted = Signal(QPoint)
+    """Asks for the selection's context menu, at this point of the screen."""
+
     def __init__(self, draft: Draft, parent: QWidget) -> None:
         super().__init__(draft, parent)
         self.name_editor = NameEditor(self)
@@ -45,6 +52,17 @@ class DiagramView(Viewport):
         self.setAcceptDrops(True)
         self.viewport().setMouseTracking(True)
         draft.changed.connect(self._give_up)
+
+    def show_marks(self, marks: Mapping[str, Mark]) -> None:
+        """Tints and tags these blocks, by id, until the next call."""
+        self.canvas.show_marks(marks)
+
+    def open_selected(self) -> None:
+        """Opens the block if it holds something to open, and else renames it."""
+        if (block_id := self.draft.selected_block) is not None:
+            block = self.draft.now.diagram.blocks[block_id]
+            if not kind_of(block).open(self.draft, block_id, block):
+                self.rename_selected()
 
     def rename_selected(self) -> None:
         if (block := self.draft.selected_block) is not None:
@@ -75,9 +93,18 @@ class DiagramView(Viewport):
         plain = event.button() == Qt.MouseButton.LeftButton and not event.modifiers() and not self._space
         if plain and hit.port is None and hit.part in self.draft.now.diagram.blocks:
             self.draft.select([hit.part])
-            self.rename_selected()
+            self.open_selected()
         else:
             self.mousePressEvent(event)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        if self._gesture:
+            return
+        if event.reason() == QContextMenuEvent.Reason.Mouse:
+            part = self.hit(event.pos()).part
+            if part not in self.draft.selection:
+                self.draft.select([] if part is None else [part])
+        self.menu_wanted.emit(event.globalPos())
 
     def leaveEvent(self, event: QEvent) -> None:
         self.canvas.hover(NOTHING)
