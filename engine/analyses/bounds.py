@@ -3,7 +3,7 @@
 from functools import partial
 
 from engine.analyses.analysis import Analysis, Context
-from engine.analyses.system_model import checked_times, plot_times, system_of, wiring_notes
+from engine.analyses.system_model import checked_times, model_notes, plot_times, system_of
 from engine.base.errors import Refusal
 from engine.base.plots import RELIABILITY_AXIS, Band, Curve, Layer, Plot, time_axis
 from engine.base.results import Result, Table, Value, attempt
@@ -35,7 +35,7 @@ class BoundsAnalysis(Analysis, frozen=True, tag="bounds"):
                     layers.append(Band(method.title, grid, worst.works, best.works))
             plots.append(Plot("Bounds", time_axis(unit), RELIABILITY_AXIS, tuple(layers)))
         values = {"bounds": {name: _values(bracket) for name, bracket in found.items()}}
-        return Result(values, wiring_notes(context, self.diagram), tables=(table,), plots=tuple(plots))
+        return Result(values, model_notes(context, self.diagram), tables=(table,), plots=tuple(plots))
 
 
 def _ends(bracket: Bracket | Refusal, at: int) -> tuple[Value, Value]:

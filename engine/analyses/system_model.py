@@ -1,5 +1,7 @@
 """A project's diagram as a system, ready to evaluate."""
 
+import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -9,47 +11,104 @@ from engine.base.arrays import Floats, floats
 from engine.base.errors import InvalidModel, Place, Refusal
 from engine.base.progress import unpublished
 from engine.base.results import Note
+from engine.laws.law import Law
 from engine.systems.checks import wiring_problems
-from engine.systems.compiler import compile_diagram
+from engine.systems.compiler import Compiled, compile_diagram
 from engine.systems.lives import Fixed, Life, Lives
+from engine.systems.model import Component, Standby
 from engine.systems.system import System, round_up
 
 MOST_TIMES = 10_000
 _PLOT_POINTS = 161
 
 
-def system_of(context: Context, diagram: str) -> System:
+def compiled_of(context: Context, diagram: str) -> Compiled:
+    return context.cached(("structure", diagram), lambda: compile_diagram(diagram, context.diagram))
+
+
+def system_of(context: Context, diagram: str, level: int = 1) -> System:
+    """With multi-state components, the system that works while it delivers at least `level`."""
+
     def build() -> System:
-        structure = context.cached(
-            ("structure", diagram), lambda: compile_diagram(diagram, context.diagram)
-        ).structure
-        return System(structure, Lives([life_of(context, name) for name in structure.events]))
+        return assemble(compiled_of(context, diagram), lambda name: life_of(context, name, level))
 
-    return context.cached(("system", diagram), build)
+    return context.cached(("system", diagram, level), build)
 
 
-def life_of(context: Context, name: str) -> Life:
+def assemble(compiled: Compiled, life: Callable[[str], Law | Fixed]) -> System:
+    def standby(block: Standby) -> Life:
+        from engine.systems.standby import ColdStandby
+
+        return ColdStandby(tuple(map(life, block.members)), block.switch)
+
+    standbys, events = compiled.standbys, compiled.structure.events
+    return System(
+        compiled.structure, Lives([standby(standbys[e]) if e in standbys else life(e) for e in events])
+    )
+
+
+def life_of(context: Context, name: str, level: int = 1) -> Law | Fixed:
     component = context.component(name)
     try:
-        match component.law, component.fit, component.reliability:
-            case law, None, None if law:
-                return law.build()
-            case None, str(fit), None:
-                with unpublished():
-                    return context.analysis(fit).estimate_law(context)
-            case None, None, reliability if reliability is not None:
-                if not 0 <= reliability <= 1:
-                    raise InvalidModel(f"A reliability lies from 0 to 1, and {reliability} does not.")
-                return Fixed(reliability, 1 - reliability)
-        raise InvalidModel("Give it one of a law, a fit or a fixed reliability.")
+        if component.sources != 1:
+            raise InvalidModel("Give it one of a law, a fit, a fixed reliability or levels.")
+        if component.law:
+            return component.law.build()
+        if component.fit is None:
+            return _fixed(component, level)
+        with unpublished():
+            return context.analysis(component.fit).estimate_law(context)
     except Refusal as refusal:
         raise refusal.within(f"Component “{name}”", replace(refusal.place, component=name)) from None
 
 
-def wiring_notes(context: Context, diagram: str) -> tuple[Note, ...]:
+def _fixed(component: Component, level: int) -> Fixed:
+    match component:
+        case Component(levels=tuple(levels)):
+            if len(levels) < 2 or min(levels) < 0 or not math.isclose(math.fsum(levels), 1, abs_tol=1e-6):
+                raise InvalidModel(
+                    "It needs two levels or more, with chances that are not negative and sum to 1."
+                )
+            return Fixed(*(math.fsum(part) / math.fsum(levels) for part in (levels[level:], levels[:level])))
+        case Component(reliability=float(works) | int(works)) if 0 <= works <= 1:
+            return Fixed(works, 1 - works)
+        case Component(unreliability=float(fails) | int(fails)) if 0 <= fails <= 1:
+            return Fixed(1 - fails, fails)
+    stated = component.unreliability if component.reliability is None else component.reliability
+    raise InvalidModel(f"A probability lies from 0 to 1, and {stated} does not.")
+
+
+def top_level(context: Context, diagram: str) -> int:
+    """The highest level of any component; 1 if all of them simply work or fail."""
+    compiled = compiled_of(context, diagram)
+    names = [event for event in compiled.structure.events if event not in compiled.standbys]
+    return max([1, *(len(context.component(name).levels or ()) - 1 for name in names)])
+
+
+def checked_level(context: Context, diagram: str, level: int) -> int:
+    if level != 1 and not 1 <= level <= (top := top_level(context, diagram)):
+        raise InvalidModel(f"The level must be from 1 to {top}, not {level}.", Place(field="level"))
+    return level
+
+
+def idle_events(system: System) -> list[str]:
+    return [
+        event for event, matters in zip(system.structure.events, system.relevant, strict=True) if not matters
+    ]
+
+
+def model_notes(context: Context, diagram: str) -> tuple[Note, ...]:
+    """Warnings of what is drawn but has no effect."""
     problems = [problem.message for problem in wiring_problems(context.diagram(diagram))]
-    more = [f"{len(problems) - 2} more blocks are marked on the diagram."] if len(problems) > 3 else []
-    return tuple(Note(text, warning=True) for text in (problems[:2] + more if more else problems))
+    if len(problems) > 3:
+        problems[2:] = [f"{len(problems) - 2} more blocks are marked on the diagram."]
+    told = " ".join(problems)
+    if idle := [event for event in idle_events(system_of(context, diagram)) if f"“{event}”" not in told]:
+        names = ", ".join(f"“{event}”" for event in idle[:4]) + (
+            f" and {len(idle) - 4} more" * (len(idle) > 4)
+        )
+        problems.append(f"{names} cannot matter: the other components alone decide whether the system works.")
+    return tuple(Note(text, warning=True) for text in problems)
 
 
 def checked_times(times: tuple[float, ...]) -> Floats:
@@ -65,3 +124,7 @@ def plot_times(system: System, wanted: Floats) -> Floats:
     end = max(system.horizon or 0.0, round_up(1.05 * wanted.max()) if wanted.any() else 0.0) or 1.0
     # The early points serve a logarithmic axis, and a fall that ends long before the wanted times.
     return np.union1d(np.linspace(0, end, _PLOT_POINTS), np.geomspace(end * 1e-4, end * 0.05, 28))
+
+
+def wiring_notes(context: Context, diagram: str) -> tuple[Note, ...]:
+    return model_notes(context, diagram)

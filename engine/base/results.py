@@ -41,6 +41,8 @@ class Table:
     columns: tuple[str, ...]
     rows: Sequence[Sequence[Value]]
     caption: str = ""
+    subjects: Sequence[tuple[str, ...]] = ()
+    """The components that each row is about, for a canvas to light."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +54,15 @@ class Result:
     figures: tuple[Figure, ...] = ()
     tables: tuple[Table, ...] = ()
     plots: tuple[Plot, ...] = ()
+
+    def __add__(self, other: "Result") -> "Result":
+        return Result(
+            {**self.values, **other.values},
+            tuple(dict.fromkeys(self.notes + other.notes)),
+            self.figures + other.figures,
+            self.tables + other.tables,
+            self.plots + other.plots,
+        )
 
     def refusals(self) -> list[Refusal]:
         """The parts that could not be given."""

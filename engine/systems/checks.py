@@ -77,8 +77,7 @@ def diagram_problems(
 
 def component_fault(name: str, component: Component, fits: Container[str]) -> str:
     """What is wrong with a component, short of running its fit; empty if nothing is."""
-    sources = (component.law, component.fit, component.reliability, component.levels)
-    if sources.count(None) == len(sources):
+    if not component.sources:
         return f"“{name}” needs a law or a reliability."
     if component.fit is not None and component.fit not in fits:
         return f"“{name}” takes its law from “{component.fit}”, but there is no such fit."

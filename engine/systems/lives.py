@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +11,19 @@ from numpy.typing import ArrayLike
 from engine.base.arrays import Floats, floats
 from engine.laws.law import Law
 from engine.systems.chances import Chances
+
+
+class Life(Protocol):
+    """A law, a fixed reliability, or a standby block."""
+
+    @property
+    def tail_index(self) -> float: ...
+
+    def reliability(self, time: ArrayLike, /) -> Floats: ...
+
+    def unreliability(self, time: ArrayLike, /) -> Floats: ...
+
+    def density(self, time: ArrayLike, /) -> Floats: ...
 
 
 @dataclass(frozen=True)
@@ -31,9 +45,6 @@ class Fixed:
 
     def density(self, time: ArrayLike) -> Floats:
         return np.zeros(np.shape(time))
-
-
-Life = Law | Fixed
 
 
 class Lives:
@@ -59,8 +70,7 @@ class Lives:
 
     def span(self) -> tuple[float, float]:
         """Two times, between which nearly all failures happen."""
-        fractions = floats([1e-12, 0.5, 1 - 1e-15])
-        ends = [life.quantile(fractions).ravel() for _, life in self._groups if not isinstance(life, Fixed)]
+        ends = [_landmarks(life) for _, life in self._groups if not isinstance(life, Fixed)]
         times = np.concatenate([[], *ends])
         times = np.clip(times[times > 0], 1e-290, 1e290)
         return (float(times.min()), float(times.max()) * 2) if times.size else (1.0, 2.0)
@@ -70,6 +80,10 @@ class Lives:
         for rows, life in self._groups:
             table[rows] = function(life)
         return table
+
+
+def _landmarks(life: Any) -> Floats:
+    return floats(life.quantile([1e-12, 0.5, 1 - 1e-15]) if isinstance(life, Law) else life.span()).ravel()
 
 
 def _stacked(alike: list[Life]) -> Life:

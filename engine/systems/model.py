@@ -17,14 +17,20 @@ Sense = Literal["G", "F"]
 class Component(Record, frozen=True):
     """One physical item, however many blocks show it.
 
-    One of the first four fields is set, or none while it is unfinished.
+    One of its `sources` is set, or none while it is unfinished.
     """
 
     law: StatedLaw | None = None
     fit: str | None = None
     reliability: float | None = None
+    unreliability: float | None = None
     levels: tuple[float, ...] | None = None
     repair: StatedLaw | None = None
+
+    @property
+    def sources(self) -> int:
+        stated = (self.law, self.fit, self.reliability, self.unreliability, self.levels)
+        return len(stated) - stated.count(None)
 
 
 class _Block(Record, frozen=True, tag_field="kind"):
