@@ -13,35 +13,46 @@ from engine.base.atomic import write_atomically
 from engine.base.errors import ProjectFileError, Refusal
 from engine.base.results import attempt, to_json
 from engine.project.codec import decode, encode
+from engine.project.imports import import_failure, tree_project, with_tree, without_tree
 from engine.project.model import Project
 from engine.project.runner import run_project
 from engine.tables.dataset import Dataset
 from engine.tables.importer import read_dataset
 
 SUFFIX = ".relgui"
+TREE_SUFFIX = ".xml"
 MOST_BYTES = 500_000_000
 _LIST_OF_NUMBERS = re.compile(rb"\[\n[-+.,e\d\s]+\]")
 
 
-def load_project(path: str | os.PathLike[str]) -> Project:
-    """Raises ProjectFileError. In memory, the paths of data files are absolute."""
+def load_project(path: str | os.PathLike[str], whole: bool = False) -> Project:
+    """Reads a project or a fault tree. In memory, the paths of data files are absolute.
+
+    Raises ProjectFileError. A tree that is refused does so only if the project is wanted `whole`, as it
+    is for editing; otherwise the analyses that need the tree are refused.
+    """
     path = Path(path).absolute()
+    project, tree = _read(path)
+    project = _with_paths(project, lambda file: os.path.normpath(path.parent / file))
     try:
-        if path.stat().st_size > MOST_BYTES:
-            raise ProjectFileError(f"It is larger than the limit of {MOST_BYTES // 10**6} MB.")
-        project = decode(msgspec.json.decode(path.read_text(encoding="utf-8-sig")))
-    except OSError as error:
-        raise ProjectFileError(f"Cannot open {path.name}: {error.strerror}.") from None
-    except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
-        raise ProjectFileError(f"{path.name} is damaged, or is not a relgui project: {error}.") from None
-    except ProjectFileError as error:
-        raise ProjectFileError(f"Cannot open {path.name}. {error}") from None
-    return _with_paths(project, lambda file: os.path.normpath(path.parent / file))
+        return project if tree is None else with_tree(project, path.parent / tree)
+    except Refusal as refusal:
+        if whole:
+            raise ProjectFileError(f"Cannot open {path.name}. {refusal.message}") from None
+        return without_tree(project, refusal)
+
+
+def is_fault_tree(path: Path) -> bool:
+    return path.suffix.lower() == TREE_SUFFIX
 
 
 def save_project(project: Project, path: str | os.PathLike[str]) -> None:
     """Writes the project with the rows of its data sets. On ProjectFileError the old file is whole."""
     path = Path(path).absolute()
+    if is_fault_tree(path):
+        raise ProjectFileError(f"Cannot save {path.name}: a project is no fault tree. Name it *{SUFFIX}.")
+    if reason := import_failure(project):
+        raise ProjectFileError(f"Cannot save {path.name}. {reason}")
     content = encode(_with_paths(with_rows(project), lambda file: _relative(file, path.parent)))
     text = msgspec.json.format(msgspec.json.encode(content), indent=1)
     text = _LIST_OF_NUMBERS.sub(lambda found: b"".join(found[0].split()), text)
@@ -66,6 +77,26 @@ def with_rows(project: Project) -> Project:
         return dataset if isinstance(columns, Refusal) else replace(dataset, columns=columns)
 
     return replace(project, datasets={name: filled(dataset) for name, dataset in project.datasets.items()})
+
+
+def _read(path: Path) -> tuple[Project, str | None]:
+    """The project, and the file that it imports."""
+    try:
+        if path.stat().st_size > MOST_BYTES:
+            raise ProjectFileError(f"It is larger than the limit of {MOST_BYTES // 10**6} MB.")
+        if is_fault_tree(path):
+            return tree_project(), path.name
+        content = msgspec.json.decode(path.read_text(encoding="utf-8-sig"))
+        tree = content.pop("import", None) if isinstance(content, dict) else None
+        if not isinstance(tree, str | None):
+            raise ProjectFileError('Its "import" must be the name of an Open-PSA file.')
+        return decode(content), tree
+    except OSError as error:
+        raise ProjectFileError(f"Cannot open {path.name}: {error.strerror}.") from None
+    except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
+        raise ProjectFileError(f"{path.name} is damaged, or is not a relgui project: {error}.") from None
+    except ProjectFileError as error:
+        raise ProjectFileError(f"Cannot open {path.name}. {error}") from None
 
 
 def _with_paths(project: Project, convert: Callable[[str], str]) -> Project:

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
 
 from engine.base.errors import ProjectFileError
 from engine.base.progress import Cancelled
-from engine.project.file import SUFFIX, load_project, save_project, with_rows
+from engine.project.file import SUFFIX, TREE_SUFFIX, is_fault_tree, load_project, save_project, with_rows
 from engine.project.model import Project
 from engine.systems.model import Diagram
 from relgui.base.resources import examples
@@ -41,7 +41,8 @@ class Files(QObject):
         return True
 
     def choose(self) -> None:
-        path, _ = QFileDialog.getOpenFileName(self._window, tr("Open a Project"), self._folder(), _filter())
+        kinds = tr("relgui projects and Open-PSA fault trees (*{0} *{1})").format(SUFFIX, TREE_SUFFIX)
+        path, _ = QFileDialog.getOpenFileName(self._window, tr("Open a Project"), self._folder(), kinds)
         if path:
             self.open(Path(path))
 
@@ -52,7 +53,7 @@ class Files(QObject):
         self._workbench.worker.cancel_all()
         self._workbench.worker.submit(
             title,
-            lambda: with_rows(load_project(path)),
+            lambda: with_rows(load_project(path, whole=True)),
             done=self._adopter(path.absolute(), self._document.project),
             failed=self._report,
         )
@@ -85,7 +86,8 @@ class Files(QObject):
         def adopt(project: Project) -> None:
             # Edits made while the file was being read deserve the question again.
             if self._document.project is given_up or self.may_discard():
-                self._adopt(project, None if path in examples() else path, path.stem)
+                read_only = path in examples() or is_fault_tree(path)
+                self._adopt(project, None if read_only else path, path.stem)
 
         return adopt
 

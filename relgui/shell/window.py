@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from engine.base.version import VERSION
-from engine.project.file import SUFFIX
+from engine.project.file import SUFFIX, TREE_SUFFIX
 from relgui.base.resources import icon
 from relgui.base.text import tr
 from relgui.diagram.editor import DiagramEditor
@@ -63,8 +63,8 @@ class MainWindow(QMainWindow):
         self._follow_file()
 
     def open_file(self, path: Path) -> None:
-        """Opens a project, or imports anything else as data."""
-        if path.suffix.lower() == SUFFIX:
+        """Opens a project or a fault tree, or imports anything else as data."""
+        if path.suffix.lower() in (SUFFIX, TREE_SUFFIX):
             self.files.open(path)
         elif self.files.is_open or self.files.new():
             import_file(self.workbench, path, self)

@@ -1,0 +1,75 @@
+"""Bringing a fault tree into a project."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from engine.analyses.analysis import Analysis, Context
+from engine.analyses.system import SystemAnalysis
+from engine.base.errors import InvalidModel, Refusal, TooLarge
+from engine.base.results import Result
+from engine.project.edits import unique_name
+from engine.project.model import Project
+from engine.project.open_psa import TOP, read_fault_tree
+from engine.systems.graph import breadth_first
+from engine.systems.model import Diagram, components_of, sub_diagrams_of
+
+
+class Unanswerable(Analysis, frozen=True):
+    """Stands in for an analysis of a tree that was refused. It is never saved."""
+
+    reason: str
+    too_large: bool
+
+    title = "Fault tree"
+
+    def run(self, context: Context) -> Result:
+        raise (TooLarge if self.too_large else InvalidModel)(self.reason)
+
+
+def tree_project() -> Project:
+    """What to ask of a tree that is opened on its own."""
+    analysis = SystemAnalysis(TOP, times=(Project().mission_time,), extras=("cut_sets",))
+    return Project(analyses={"Top event": analysis})
+
+
+def with_tree(project: Project, path: Path) -> Project:
+    """The project's own components take the place of basic events with the same names."""
+    try:
+        tree = read_fault_tree(path, project.time_unit)
+        if clash := next((name for name in tree.diagrams if name in project.diagrams), None):
+            raise InvalidModel(f"It makes a diagram called “{clash}”, and the project has one already.")
+    except Refusal as refusal:
+        raise refusal.within(f"Fault tree {path.name}") from None
+    return replace(
+        project, components=tree.components | project.components, diagrams=tree.diagrams | project.diagrams
+    )
+
+
+def without_tree(project: Project, refusal: Refusal) -> Project:
+    """Only the analyses that can do without the refused tree will still answer."""
+    stand_in = Unanswerable(refusal.message, isinstance(refusal, TooLarge))
+    analyses = {
+        name: stand_in if _needs_tree(project, getattr(analysis, "diagram", None)) else analysis
+        for name, analysis in project.analyses.items()
+    }
+    if stand_in not in analyses.values():
+        analyses[unique_name("import", analyses)] = stand_in
+    return replace(project, analyses=analyses)
+
+
+def import_failure(project: Project) -> str:
+    """Why the project lacks its tree; empty if it is whole."""
+    analyses: Iterable[Analysis] = project.analyses.values()
+    return next((analysis.reason for analysis in analyses if isinstance(analysis, Unanswerable)), "")
+
+
+def _needs_tree(project: Project, diagram: str | None) -> bool:
+    if diagram is None:
+        return False
+    parts = breadth_first(diagram, lambda name: sub_diagrams_of(project.diagrams.get(name, Diagram())))
+    if TOP in parts or not parts.keys() <= project.diagrams.keys():
+        return True
+    blocks = (block for part in parts for block in project.diagrams[part].blocks.values())
+    return any(name not in project.components for block in blocks for name in components_of(block))
