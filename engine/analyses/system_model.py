@@ -70,9 +70,9 @@ def _fixed(component: Component, level: int) -> Fixed:
                     "It needs two levels or more, with chances that are not negative and sum to 1."
                 )
             return Fixed(*(math.fsum(part) / math.fsum(levels) for part in (levels[level:], levels[:level])))
-        case Component(reliability=float(works) | int(works)) if 0 <= works <= 1:
+        case Component(reliability=float() | int() as works) if 0 <= works <= 1:
             return Fixed(works, 1 - works)
-        case Component(unreliability=float(fails) | int(fails)) if 0 <= fails <= 1:
+        case Component(unreliability=float() | int() as fails) if 0 <= fails <= 1:
             return Fixed(1 - fails, fails)
     stated = component.unreliability if component.reliability is None else component.reliability
     raise InvalidModel(f"A probability lies from 0 to 1, and {stated} does not.")

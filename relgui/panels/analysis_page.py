@@ -1,5 +1,6 @@
 """The page of any analysis: its result, with its form in the dock."""
 
+from PySide6.QtCore import QModelIndex
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from relgui.base.text import tr
@@ -26,7 +27,15 @@ class AnalysisPage(Page):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.results)
         self.document.changed.connect(self._show_form)
+        self.results.table_view.grid.activated.connect(self._light_row)
         self._show_form()
+
+    def _light_row(self, index: QModelIndex) -> None:
+        subjects = self.results.table_view.model.table.subjects
+        diagram = getattr(self.document.project.analyses[self.name], "diagram", None)
+        if diagram in self.document.project.diagrams and index.row() < len(subjects):
+            self.workbench.page_wanted.emit("diagrams", diagram)
+            self.workbench.light_wanted.emit(diagram, subjects[index.row()])
 
     def _show_form(self) -> None:
         if (analysis := self.document.project.analyses.get(self.name)) is None:

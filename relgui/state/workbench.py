@@ -10,6 +10,8 @@ from relgui.state.worker import Worker
 class Workbench(QObject):
     page_wanted = Signal(str, str)
     """Asks the window to show the part with this section and name."""
+    light_wanted = Signal(str, object)
+    """Asks the page of this diagram to light these components."""
     message = Signal(str)
     """A passing remark for the status bar."""
 

@@ -3,11 +3,20 @@
 import itertools
 import math
 
-from engine.systems.model import ComponentBlock, Diagram, Vote
+from engine.systems.model import ComponentBlock, Consecutive, Diagram, KOutOfN, SubDiagram, Vote
 
 
 def block_works(block, up, diagrams):
-    return block.component in up
+    if isinstance(block, ComponentBlock):
+        return block.component in up
+    if isinstance(block, SubDiagram):
+        return works(diagrams, block.diagram, up)
+    counted = "".join("x" if (member in up) == (block.sense == "G") else "." for member in block.members)
+    if isinstance(block, KOutOfN):
+        reached = counted.count("x") >= block.k
+    else:
+        reached = "x" * block.k in (counted * 2 if block.circular else counted)
+    return reached == (block.sense == "G")
 
 
 def works(diagrams, name, up):
@@ -55,6 +64,20 @@ def random_diagram(random, blocks=8, components=6):
     pairs = itertools.product(["in", *made], [*made, "out"])
     links = tuple(pair for pair in pairs if pair != ("in", "out") and random.random() < density)
     return Diagram(made, links)
+
+
+def random_nested(random, components=6):
+    """Diagrams with every kind of group block and a sub-diagram, all sharing components."""
+
+    def group():
+        members = tuple(f"c{at}" for at in random.integers(components, size=random.integers(1, 6)))
+        k, sense = int(random.integers(len(members))) + 1, str(random.choice(["G", "F"]))
+        circular = random.choice([None, False, True])
+        return KOutOfN(k, members, sense) if circular is None else Consecutive(k, members, sense, circular)
+
+    inner = Diagram({"A": group(), "B": group()}, drawn("in A B out").links)
+    blocks = {"A": group(), "B": SubDiagram("inner"), "C": group(), "D": group(), "E": ComponentBlock("c0")}
+    return {"main": Diagram(blocks, BRIDGE.links), "inner": inner}
 
 
 def drawn(*links):

@@ -26,7 +26,7 @@ def levels(subject: Subject) -> Result:
         for at, time in enumerate(subject.times)
         for level in reversed(range(top + 1))
     ]
-    caption = "The system's level is that of its best path's worst component. A working two-state item limits nothing."
+    caption = "The level is that of the best path's worst component. A working two-state item sets no limit."
     table = Table("Levels", (subject.time_column, "Level", "P(exactly)", "P(at least)"), rows, caption)
     note = Note(f"The system is multi-state. R is the chance of level {subject.level} or more.")
     return Result({"levels": exactly}, (note,), tables=(table,))
