@@ -43,7 +43,7 @@ def last_age(data: LifeData) -> float:
 
 
 def sample_figures(data: LifeData) -> tuple[Figure, ...]:
-    return Figure("Failures", data.failures), Figure("Suspensions", data.units - data.failures)
+    return Figure("Failures", data.failures), Figure("Survivors", data.units - data.failures)
 
 
 def cautions(estimate: Fit, unit: str) -> tuple[Note, ...]:

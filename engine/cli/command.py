@@ -46,6 +46,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _write(json.dumps(to_json(answer), indent=1, allow_nan=False))
     else:
         _write(render(outcomes, _encoding()) or "The project has no analyses.")
+        if project.diagrams and not any(
+            hasattr(analysis, "diagram") for analysis in project.analyses.values()
+        ):
+            _write("\nNo analysis asks about a diagram. In the window, add Analysis > System reliability.")
     refused = any(isinstance(outcome, Refusal) or outcome.refusals() for outcome in outcomes.values())
     return REFUSED if refused else ANSWERED
 

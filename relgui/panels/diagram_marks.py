@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Mapping
 
+from engine.base.errors import Refusal
 from engine.base.numbers import format_number
 from engine.project.model import Project
 from engine.systems.compiler import standby_event
@@ -68,6 +69,15 @@ def lit_marks(blocks: Mapping[str, set[str]], lit: Collection[str]) -> Marks:
 def idle_marks(blocks: Mapping[str, set[str]], idle: Collection[str]) -> Marks:
     mark = Mark(theme().warning, 0.0, tr("cannot matter"))
     return {block: mark for block, events in blocks.items() if events and events.issubset(idle)}
+
+
+def refusal_marks(project: Project, name: str, error: BaseException | None) -> Marks:
+    """Points at a component whose fit was refused, which only a run can find out."""
+    culprit = error.place.component if isinstance(error, Refusal) else None
+    if culprit not in project.components or project.components[culprit].fit is None:
+        return {}
+    mark = Mark(theme().error, 0.5, tr("its fit has no result"))
+    return {block: mark for block, events in events_by_block(project, name).items() if culprit in events}
 
 
 def what_if_marks(forced: Mapping[str, bool]) -> Marks:

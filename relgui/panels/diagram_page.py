@@ -136,4 +136,6 @@ class DiagramPage(DiagramEditor):
                 at_mission = {event: float(score.flat[0]) for event, score in scores.items()}
                 shown = marks.importance_marks(blocks, at_mission, self._shown.startswith("risk"))
             shown |= marks.lit_marks(blocks, self._lit)
+        if self.draft.now.exists:
+            shown |= marks.refusal_marks(self.document.project, self.name, self.live.error)
         self.view.show_marks(shown)

@@ -2,7 +2,7 @@ import gc
 import threading
 
 import pytest
-from PySide6.QtCore import QSettings
+from PySide6.QtCore import QEvent, QSettings
 
 from relgui.shell.window import MainWindow
 from relgui.state.workbench import Workbench
@@ -14,6 +14,8 @@ def no_leaked_worker(qapp):
     gc.disable()
     yield
     assert not [thread for thread in threading.enumerate() if thread.name == "relgui-worker"]
+    # The program destroys a widget before its wrapper is collected, and so must the tests.
+    qapp.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     gc.collect()
     gc.enable()
 
