@@ -28,6 +28,41 @@ def hexagon() -> QPainterPath:
     return path
 
 
+def stack() -> QPainterPath:
+    """A pile of cards."""
+    path = box()
+    for inset, rise in ((6, 4), (12, 8)):
+        path.addRect(BLOCK.left() + inset, BLOCK.top() - rise, BLOCK.width() - 2 * inset, 4)
+    return path
+
+
+def beads() -> QPainterPath:
+    """A box under a row of neighbours."""
+    path = box()
+    for x in range(-50, 30, 10):
+        path.addEllipse(QPointF(x, BLOCK.top() - 5), 5, 5)
+    return path
+
+
+def switch() -> QPainterPath:
+    """A box under an open switch."""
+    path, top = box(), BLOCK.top()
+    for x in (-50, -20):
+        path.addEllipse(QPointF(x, top - 3), 3, 3)
+    path.moveTo(-47, top - 4)
+    path.lineTo(-22, top - 12)
+    return path
+
+
+def folder() -> QPainterPath:
+    left, top = BLOCK.left(), BLOCK.top()
+    tab = [QPointF(left, top - 9), QPointF(left + 44, top - 9), QPointF(left + 54, top)]
+    path = QPainterPath()
+    path.addPolygon(QPolygonF([*tab, BLOCK.topRight(), BLOCK.bottomRight(), BLOCK.bottomLeft()]))
+    path.closeSubpath()
+    return path
+
+
 def snapped(point: QPointF) -> Position:
     return float(round(point.x() / _GRID) * _GRID), float(round(point.y() / _GRID) * _GRID)
 

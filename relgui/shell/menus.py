@@ -47,6 +47,8 @@ class Menus(QObject):
         self.close_tab = make(tr("Close &Tab"), window.close_tab, "Ctrl+W")
         self.new_diagram = make(tr("New &Diagram"), partial(add_diagram, window.workbench), icon="diagrams")
         self.new_data = make(tr("New Data &Set"), partial(new_dataset, window.workbench), icon="datasets")
+        show_components = partial(window.tabs.open, "components", "")
+        self.components = make(tr("&Components"), show_components, "Ctrl+Shift+C", "components")
         self.settings = make(tr("Time &Unit…"), window.edit_settings)
         self.analyses = {form: make(tr(form.kind.title), partial(self._add, form)) for form in FORMS.values()}
         for form, add in self.analyses.items():
@@ -74,7 +76,7 @@ class Menus(QObject):
         fill(file, [None, self.import_data, None, self.save, self.save_as, None, self.close, leave])
         self._edit = self._menu(tr("&Edit"), [])
         parts = [self.new_diagram, self.new_data, None, *window.tree.part_actions, None, self.settings]
-        self._menu(tr("&Project"), parts)
+        self._menu(tr("&Project"), [self.components, None, *parts])
         self._analysis = self._menu(tr("&Analysis"), [*self.analyses.values(), None, window.status.cancel])
         self._page_menu = self._menu("", [])
         self._menu(tr("&Window"), [*(dock.toggleViewAction() for dock in window.docks), None, self.close_tab])
@@ -116,6 +118,7 @@ class Menus(QObject):
         self.tool_bar.setVisible(is_open)
         for each in (self.save, self.save_as, self.close, self.new_diagram, self.new_data, self.settings):
             each.setEnabled(is_open)
+        self.components.setEnabled(is_open)
         for form, add in self.analyses.items():
             add.setEnabled(bool(getattr(self._window.document.project, form.subject)))
 

@@ -7,14 +7,16 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 
 from engine.project.model import Section
 from relgui.base.resources import icon
-from relgui.base.text import plain_tip, without_mnemonic
+from relgui.base.text import plain_tip, tr, without_mnemonic
 from relgui.panels.analysis_page import AnalysisPage
+from relgui.panels.components.page import ComponentsPage
 from relgui.panels.data.page import DataPage
 from relgui.panels.diagram_page import DiagramPage
 from relgui.state.workbench import Workbench
 from relgui.widgets.page import Page
 
 PAGES: dict[Section, Callable[[Workbench, str, QWidget], Page]] = {
+    "components": ComponentsPage,
     "diagrams": DiagramPage,
     "datasets": DataPage,
     "analyses": AnalysisPage,
@@ -45,6 +47,8 @@ class PageTabs(QTabWidget):
         return (self._sections[self.page], self.page.name) if self.page in self._sections else None
 
     def open(self, section: Section, name: str) -> None:
+        if section == "components":
+            name = tr("Components")  # One page lists them all.
         page = self._find(section, name)
         if page is None:
             page = PAGES[section](self._workbench, name, self)
@@ -70,7 +74,7 @@ class PageTabs(QTabWidget):
         self.setTabToolTip(self.indexOf(page), plain_tip(page.name))
 
     def _follow_rename(self, section: str, old: str, new: str) -> None:
-        if page := self._find(section, old):
+        if section != "components" and (page := self._find(section, old)):
             page.name = new
             self._entitle(page)
 
@@ -80,5 +84,7 @@ class PageTabs(QTabWidget):
 
     def _close_orphans(self) -> None:
         for page, section in list(self._sections.items()):
-            if page.name not in getattr(self._workbench.document.project, section):
+            if section != "components" and page.name not in getattr(
+                self._workbench.document.project, section
+            ):
                 self.close_tab(self.indexOf(page))

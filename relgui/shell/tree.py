@@ -1,17 +1,25 @@
-"""The project's diagrams, data sets and analyses, by name."""
+"""The project's components, diagrams, data sets and analyses, by name."""
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QAbstractItemView, QMenu, QTreeWidget, QTreeWidgetItem, QWidget
 
 from engine.base.errors import Refusal
 from engine.project import edits
-from engine.project.model import Section
+from engine.project.model import Project, Section
+from engine.systems.model import sub_diagrams_of
 from relgui.base.resources import icon
 from relgui.base.text import plain_tip, tr
 from relgui.state.workbench import Workbench
 from relgui.widgets.actions import Actions, action, fill
 
-_HEADINGS: dict[Section, str] = {"diagrams": "Diagrams", "datasets": "Data sets", "analyses": "Analyses"}
+_FOLDERS: dict[str, Section] = {
+    "Diagrams": "diagrams",
+    "Data sets": "datasets",
+    "Analyses": "analyses",
+    "Sub-diagrams": "diagrams",
+}
+_LONG = 12
+"""A longer list starts folded, or it would bury those below."""
 _NAME = Qt.ItemDataRole.UserRole
 
 
@@ -26,7 +34,12 @@ class ProjectTree(QTreeWidget):
         self.setIndentation(14)
         self.setEditTriggers(QAbstractItemView.EditTrigger.DoubleClicked)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-        self._folders = {section: self._folder(tr(heading)) for section, heading in _HEADINGS.items()}
+        self.setUniformRowHeights(True)
+        self.components = self._folder(tr("Components"))
+        self.components.setIcon(0, icon("components"))
+        self._folders = {heading: self._folder(tr(heading)) for heading in _FOLDERS}
+        self._folders["Sub-diagrams"].setHidden(True)
+        self._listed: dict[str, list[str]] = {heading: [] for heading in _FOLDERS}
         self.part_actions: Actions = [
             action(self, tr("Rename in Project"), self._start_rename, "F2"),
             action(self, tr("Remove from Project"), self._remove, "Del"),
@@ -41,8 +54,10 @@ class ProjectTree(QTreeWidget):
         return next((item for item in self._items(section) if item.data(0, _NAME) == name), None)
 
     def point_at(self, section: Section, name: str) -> None:
-        if item := self.item_of(section, name):
-            self.setCurrentItem(item)
+        item = self.components if section == "components" else self.item_of(section, name)
+        if item:
+            folder = item.parent()
+            self.setCurrentItem(folder if folder and not folder.isExpanded() else item)
 
     def _folder(self, title: str) -> QTreeWidgetItem:
         folder = QTreeWidgetItem(self, [title])
@@ -53,18 +68,24 @@ class ProjectTree(QTreeWidget):
         return folder
 
     def _items(self, section: Section) -> list[QTreeWidgetItem]:
-        folder = self._folders[section]
-        return list(filter(None, map(folder.child, range(folder.childCount()))))
+        folders = [folder for heading, folder in self._folders.items() if _FOLDERS[heading] == section]
+        return [item for folder in folders for at in range(folder.childCount()) if (item := folder.child(at))]
 
     def _section(self, item: QTreeWidgetItem) -> Section:
-        return next(section for section, folder in self._folders.items() if folder in (item, item.parent()))
+        top = item.parent() or item
+        return next((_FOLDERS[key] for key, folder in self._folders.items() if folder is top), "components")
 
     def _mirror(self) -> None:
         self.blockSignals(True)
-        for section, folder in self._folders.items():
-            names = list(getattr(self._document.project, section))
-            if names != [item.data(0, _NAME) for item in self._items(section)]:
-                self._list(folder, section, names)
+        for heading, names in _contents(self._document.project).items():
+            if names != (before := self._listed[heading]):
+                folder, long = self._folders[heading], len(names) > _LONG
+                self._list(folder, _FOLDERS[heading], names)
+                folder.setText(0, f"{tr(heading)} ({len(names)})" if long else tr(heading))
+                if long != (len(before) > _LONG):
+                    folder.setExpanded(not long)
+                self._listed[heading] = names
+        self._folders["Sub-diagrams"].setHidden(not self._listed["Sub-diagrams"])
         self.blockSignals(False)
 
     def _list(self, folder: QTreeWidgetItem, section: Section, names: list[str]) -> None:
@@ -80,7 +101,9 @@ class ProjectTree(QTreeWidget):
             item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
 
     def _open(self, item: QTreeWidgetItem) -> None:
-        if item.parent():
+        if item is self.components:
+            self._workbench.page_wanted.emit("components", "")
+        elif item.parent():
             self._workbench.page_wanted.emit(self._section(item), item.data(0, _NAME))
 
     def _start_rename(self) -> None:
@@ -88,7 +111,7 @@ class ProjectTree(QTreeWidget):
             self.editItem(item)
 
     def _finish_rename(self) -> None:
-        for section in self._folders:
+        for section in dict.fromkeys(_FOLDERS.values()):
             for item in self._items(section):
                 old, new = item.data(0, _NAME), item.text(0)
                 if new != old:
@@ -106,9 +129,19 @@ class ProjectTree(QTreeWidget):
             self._workbench.message.emit(tr("Removed “{0}”. Undo brings it back.").format(name))
 
     def _show_menu(self, point: QPoint) -> None:
-        if item := self.itemAt(point):
+        if (item := self.itemAt(point)) and item is not self.components:
             menu = QMenu(self)
             menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
             fill(menu, [*(self.part_actions if item.parent() else ()), None])
             fill(menu, self.additions.get(self._section(item), ()))
             menu.popup(self.viewport().mapToGlobal(point))
+
+
+def _contents(project: Project) -> dict[str, list[str]]:
+    inner = {name for diagram in project.diagrams.values() for name in sub_diagrams_of(diagram)}
+    return {
+        "Diagrams": [name for name in project.diagrams if name not in inner],
+        "Data sets": list(project.datasets),
+        "Analyses": list(project.analyses),
+        "Sub-diagrams": [name for name in project.diagrams if name in inner],
+    }

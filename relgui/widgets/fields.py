@@ -109,16 +109,16 @@ def count_field(commit: Callable[[int], object], least: int = 1, most: int = 1_0
     return TypedField(commit, parse, str)
 
 
+def parse_numbers(text: str) -> tuple[float, ...]:
+    """Semicolons part them, since a comma may be a decimal mark."""
+    parts = text.replace(", ", ";").split(";")
+    return tuple(parse_number(part) for part in parts if part.strip())
+
+
 def numbers_field(
     commit: Callable[[tuple[float, ...]], object], unit: str = ""
 ) -> TypedField[tuple[float, ...]]:
-    """Several numbers. Semicolons part them, since a comma may be a decimal mark."""
-
-    def parse(text: str) -> tuple[float, ...]:
-        parts = text.replace(", ", ";").split(";")
-        return tuple(parse_number(part) for part in parts if part.strip())
-
-    field = TypedField(commit, parse, lambda values: "; ".join(map(format_exact, values)), unit)
+    field = TypedField(commit, parse_numbers, lambda values: "; ".join(map(format_exact, values)), unit)
     field.editor.setToolTip(tr("Separate the values with semicolons, like 100; 500; 1000"))
     return field
 

@@ -1,7 +1,8 @@
 """Forms, described afresh from the project after each edit and rebuilt only where their shape changed."""
 
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -24,6 +25,7 @@ class Row:
     value: Any = None
     commit: Commit = lambda _: None
     hint: str = ""
+    reveal: Callable[[Any, Commit], Iterable["Row"]] | None = None
 
 
 def title_row(text: str) -> Row:
@@ -78,6 +80,17 @@ def choice_row(
     return Row(label, tuple(choices), lambda to: fields.ChoiceField(to, choices), value, commit, hint)
 
 
+def picker_row(
+    label: str,
+    choices: Sequence[tuple[Any, str]],
+    reveal: Callable[[Any, Any], Iterable[Row]],
+    hint: str = "",
+) -> Row:
+    """Chooses which rows follow, and edits nothing. `reveal` gets the choice, and a way to make another."""
+    values = [value for value, _ in choices]
+    return replace(choice_row(label, values, lambda _: None, choices, hint), reveal=reveal)
+
+
 def flag_row(text: str, value: bool, commit: Commit, hint: str = "") -> Row:
     return Row("", ("flag", text), lambda to: fields.FlagField(to, text), value, commit, hint)
 
@@ -94,9 +107,16 @@ class Form(QWidget):
         self._layout = QFormLayout(self)
         self._layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         self._lines: dict[Hashable, _Line] = {}
+        self._rows: Sequence[Row] = ()
+        self._subject: Hashable = None
+        self._picks: dict[str, Any] = {}
 
     def show_rows(self, rows: Sequence[Row], subject: Hashable = None) -> None:
         """A new `subject`, such as another selected block, keeps no field of the old one."""
+        if subject != self._subject:
+            self._picks.clear()
+        self._rows, self._subject = rows, subject
+        rows = list(self._revealed())
         keys = _keys(rows, subject)
         if keys != list(self._lines):
             self._rebuild(dict(zip(keys, rows, strict=True)))
@@ -111,6 +131,21 @@ class Form(QWidget):
             if label == line.row.label or line.row.shape in (("button", label), ("flag", label)):
                 return line.widget
         raise KeyError(label)
+
+    def _revealed(self) -> Iterator[Row]:
+        for row in self._rows:
+            if row.reveal is None:
+                yield row
+                continue
+            if self._picks.get(row.label) not in row.value:
+                self._picks[row.label] = row.value[0]
+            picked, pick = self._picks[row.label], partial(self._pick, row.label)
+            yield replace(row, value=picked, commit=pick)
+            yield from row.reveal(picked, pick)
+
+    def _pick(self, label: str, value: Any) -> None:
+        self._picks[label] = value
+        self.show_rows(self._rows, self._subject)
 
     def _rebuild(self, rows: dict[Hashable, Row]) -> None:
         old, self._lines = self._lines, {}

@@ -1,0 +1,46 @@
+"""A component in a few words."""
+
+from engine.base.numbers import format_number
+from engine.laws.catalogue import LAWS, StatedLaw
+from engine.laws.law import Parameter
+from engine.project.model import Project
+from engine.systems.model import Component
+from relgui.base.text import tr
+from relgui.diagram.components.changes import source_of, source_titles
+
+
+def component_caption(project: Project, name: str) -> str:
+    component = project.components.get(name, Component())
+    values = values_caption(component, project.time_unit)
+    if component.law is None and component.fit is not None:
+        return tr("From the fit") + "\n" + values
+    if component.law is None and component.reliability is not None:
+        return values
+    return f"{source_caption(component)}\n{values}".rstrip()
+
+
+def source_caption(component: Component) -> str:
+    source = source_of(component)
+    return tr("No law yet") if source is None else source_titles().get(source, source)
+
+
+def values_caption(component: Component, time_unit: str) -> str:
+    if component.law is not None:
+        return _law_values(component.law, time_unit)
+    if component.fit is not None:
+        return component.fit
+    if component.reliability is not None:
+        return f"R = {format_number(component.reliability)}"
+    return "; ".join(map(format_number, component.levels or ()))
+
+
+def _law_values(law: StatedLaw, time_unit: str) -> str:
+    signature = LAWS[law.name].signature if law.name in LAWS else ()
+    given = [parameter for parameter in signature if parameter.name in law.parameters]
+    return ", ".join(_parameter_caption(p, law.parameters[p.name], time_unit) for p in given)
+
+
+def _parameter_caption(parameter: Parameter, value: float, time_unit: str) -> str:
+    symbol = parameter.label.split()[-1]
+    unit = parameter.unit(time_unit).replace("1/", "/", 1)
+    return f"{symbol} {format_number(value, 4)} {unit}".rstrip()

@@ -1,0 +1,118 @@
+"""Changes to components. Each turns a bad value down by raising InvalidModel."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from typing import Literal
+
+from msgspec.structs import replace
+
+from engine.base.errors import InvalidModel
+from engine.laws.catalogue import LAWS, StatedLaw
+from engine.laws.law import Parameter
+from engine.laws.weibull import Exponential
+from engine.project import edits
+from engine.project.model import Project
+from engine.systems.model import Component
+from relgui.base.text import tr
+
+FIXED, FIT, LEVELS, NO_REPAIR = "fixed", "fit", "levels", "none"
+_FIRST_RELIABILITY = 0.99
+_FIRST_LEVELS = (0.01, 0.09, 0.9)
+_FIRST_REPAIR_RATE = 0.1
+_SUM_TOLERANCE = 1e-9
+
+Slot = Literal["law", "repair"]
+"""Which of a component's two laws."""
+
+
+def changed(project: Project, names: Iterable[str], change: Callable[[Component], Component]) -> Project:
+    """A block may name a component that the file does not define, which this then creates."""
+    new = {name: change(project.components.get(name, Component())) for name in names}
+    return replace(project, components=project.components | new)
+
+
+def renamed(project: Project, old: str, new: str) -> Project:
+    return edits.rename(changed(project, [old], lambda same: same), "components", old, new)
+
+
+def fit_names(project: Project) -> list[str]:
+    return [name for name, analysis in project.analyses.items() if analysis.estimates_law()]
+
+
+def source_titles() -> dict[str, str]:
+    others = {FIXED: tr("Fixed reliability"), FIT: tr("Fitted to data"), LEVELS: tr("Multi-state")}
+    return _law_titles() | others
+
+
+def repair_titles() -> dict[str, str]:
+    return {NO_REPAIR: tr("Not repaired")} | _law_titles()
+
+
+def source_of(component: Component) -> str | None:
+    """Where its reliability comes from: a key of `source_titles`."""
+    if component.law is not None:
+        return component.law.name
+    given = {FIT: component.fit, FIXED: component.reliability, LEVELS: component.levels}
+    return next((source for source, value in given.items() if value is not None), None)
+
+
+def repair_of(component: Component) -> str:
+    return component.repair.name if component.repair else NO_REPAIR
+
+
+def with_source(component: Component, source: str, fits: Sequence[str]) -> Component:
+    if source == source_of(component):
+        return component
+    if source == FIXED:
+        return with_reliability(component, _FIRST_RELIABILITY)
+    if source == LEVELS:
+        return with_levels(component, _FIRST_LEVELS)
+    if source != FIT:
+        return with_law(component, StatedLaw.default(source), "law")
+    if not fits:
+        raise InvalidModel(tr("This project has no fit yet. Import failure times and fit a law first."))
+    return with_fit(component, fits[0])
+
+
+def with_repair(component: Component, family: str) -> Component:
+    if family == repair_of(component):
+        return component
+    if family == Exponential.name:
+        return replace(component, repair=StatedLaw(family, {"rate": _FIRST_REPAIR_RATE}))
+    return replace(component, repair=None if family == NO_REPAIR else StatedLaw.default(family))
+
+
+def with_law(component: Component, law: StatedLaw, slot: Slot) -> Component:
+    if slot == "repair":
+        return replace(component, repair=law)
+    return Component(law=law, repair=component.repair)
+
+
+def with_parameter(component: Component, value: float, parameter: Parameter, slot: Slot) -> Component:
+    parameter.check(value)
+    law = getattr(component, slot)
+    given = law.parameters | {parameter.name: value}
+    known = {p.name: given[p.name] for p in LAWS[law.name].signature if p.name in given}
+    return with_law(component, StatedLaw(law.name, known), slot)
+
+
+def with_fit(component: Component, fit: str) -> Component:
+    return Component(fit=fit, repair=component.repair)
+
+
+def with_reliability(component: Component, reliability: float) -> Component:
+    if not 0 <= reliability <= 1:
+        raise InvalidModel(tr("A reliability lies between 0 and 1. For 95 %, type 0.95."))
+    return Component(reliability=reliability, repair=component.repair)
+
+
+def with_levels(component: Component, levels: Sequence[float]) -> Component:
+    if len(levels) < 2 or not all(0 <= chance <= 1 for chance in levels):
+        raise InvalidModel(tr("Type two or more chances from 0 to 1, worst level first, like 0.1; 0.2; 0.7"))
+    if abs((total := math.fsum(levels)) - 1) > _SUM_TOLERANCE:
+        raise InvalidModel(tr("The chances must sum to 1, but these sum to {0:.12g}.").format(total))
+    return Component(levels=tuple(levels), repair=component.repair)
+
+
+def _law_titles() -> dict[str, str]:
+    return {name: tr(family.title) for name, family in LAWS.items()}

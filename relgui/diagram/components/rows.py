@@ -1,0 +1,118 @@
+"""The rows of a form that edit one component, or many at once."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any, TypeVar
+
+from engine.base.errors import InvalidModel, Refusal
+from engine.base.results import attempt
+from engine.laws.catalogue import LAWS
+from engine.laws.law import Parameter
+from engine.laws.weibull import Exponential
+from engine.systems.model import Component
+from relgui.base.text import tr
+from relgui.diagram.components import changes
+from relgui.diagram.components.changes import FIT, FIXED, LEVELS, Slot
+from relgui.diagram.components.rates import RateForm, failure_forms, repair_forms
+from relgui.state.document import Document
+from relgui.widgets.form import Row, button_row, choice_row, note_row, numbers_row, optional_number_row
+
+T = TypeVar("T")
+Change = Callable[[Component, Any], Component]
+
+
+class ComponentRows:
+    """A field is blank where the components differ. Typing in it sets that value alone, in them all."""
+
+    def __init__(
+        self, document: Document, names: Sequence[str], open_part: Callable[[str, str], object] | None = None
+    ) -> None:
+        self._document, self._names, self._open_part = document, names, open_part
+        self._components = [document.project.components.get(name, Component()) for name in names]
+        self._time_unit = document.project.time_unit
+        self._fits = changes.fit_names(document.project)
+
+    def __iter__(self) -> Iterator[Row]:
+        yield from self._failure_rows()
+        yield from self._repair_rows()
+
+    def _failure_rows(self) -> Iterator[Row]:
+        source = self._common(changes.source_of)
+        choose = partial(self._apply, partial(changes.with_source, fits=self._fits))
+        hint = tr("A lifetime law, a fixed reliability, a law fitted to your data, or several levels.")
+        yield choice_row(tr("Law"), source, choose, list(changes.source_titles().items()), hint)
+        if source == FIT:
+            yield from self._fit_rows()
+        elif source == FIXED:
+            hint = tr("The probability that it works, from 0 to 1, the same at all times.")
+            yield self._number(tr("Reliability"), lambda c: c.reliability, changes.with_reliability, "", hint)
+        elif source == LEVELS:
+            levels = self._common(lambda component: component.levels) or ()
+            yield numbers_row(tr("Levels"), levels, partial(self._apply, changes.with_levels))
+            yield note_row(tr("The chances of level 0 (failed), 1, 2 and so on. They must sum to 1."))
+        elif source is not None:
+            yield from self._law_rows(source, "law")
+        elif any(map(changes.source_of, self._components)):
+            yield note_row(tr("Their laws differ. Choosing one gives it to them all."))
+
+    def _repair_rows(self) -> Iterator[Row]:
+        if any(component.law or component.fit or component.repair for component in self._components):
+            family, choose = self._common(changes.repair_of), partial(self._apply, changes.with_repair)
+            hint = tr("The law of the time to repair. Availability uses it; reliability does not.")
+            yield choice_row(tr("Repair"), family, choose, list(changes.repair_titles().items()), hint)
+            if family is not None:
+                yield from self._law_rows(family, "repair")
+
+    def _law_rows(self, family: str, slot: Slot) -> Iterator[Row]:
+        if family == Exponential.name:
+            forms = failure_forms if slot == "law" else repair_forms
+            yield from (self._rate_row(form, slot) for form in forms(self._time_unit))
+        elif family in LAWS:
+            yield from (self._parameter_row(parameter, slot) for parameter in LAWS[family].signature)
+        law = self._common(lambda component: getattr(component, slot))
+        if law and isinstance(refusal := attempt(law.build), Refusal):
+            yield note_row(refusal.message, "error")
+
+    def _rate_row(self, form: RateForm, slot: Slot) -> Row:
+        return self._number(
+            form.label,
+            lambda component: form.value(getattr(component, slot)),
+            lambda component, value: changes.with_law(component, form.law(value), slot),
+            form.unit,
+            form.hint,
+        )
+
+    def _parameter_row(self, parameter: Parameter, slot: Slot) -> Row:
+        label = tr(parameter.label)
+        return self._number(
+            label if slot == "law" else tr("Repair {0}").format(label[0].lower() + label[1:]),
+            lambda component: getattr(component, slot).parameters.get(parameter.name),
+            partial(changes.with_parameter, parameter=parameter, slot=slot),
+            parameter.unit(self._time_unit),
+        )
+
+    def _fit_rows(self) -> Iterator[Row]:
+        fit, choose = self._common(lambda component: component.fit), partial(self._apply, changes.with_fit)
+        yield choice_row(tr("Fit"), fit, choose, [(name, name) for name in self._fits])
+        if fit is not None and fit not in self._fits:
+            yield note_row(tr("There is no fit called “{0}”. Choose another.").format(fit), "error")
+        elif fit is not None and self._open_part:
+            yield button_row(tr("Open the fit"), partial(self._open_part, "analyses", fit))
+
+    def _number(
+        self, label: str, read: Callable[[Component], float | None], change: Change, unit: str, hint: str = ""
+    ) -> Row:
+        blank = tr("Various") if len(self._names) > 1 else ""
+        return optional_number_row(label, self._common(read), partial(self._apply, change), unit, blank, hint)
+
+    def _common(self, read: Callable[[Component], T]) -> T | None:
+        first, *others = map(read, self._components)
+        return first if all(other == first for other in others) else None
+
+    def _apply(self, change: Change, value: object) -> None:
+        if value is None:
+            raise InvalidModel(tr("Type a number."))
+        names = self._names
+        project = changes.changed(self._document.project, names, lambda component: change(component, value))
+        one, many = tr("Change the law of “{0}”").format(names[0]), tr("Change {0} components")
+        self._document.edit(many.format(len(names)) if len(names) > 1 else one, project)

@@ -1,0 +1,142 @@
+"""The columns of the component table: what each shows, and what typing in it does."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+
+from engine.base.errors import InvalidModel, Refusal
+from engine.base.numbers import format_exact, format_number, parse_number
+from engine.base.results import attempt
+from engine.laws.catalogue import LAWS, StatedLaw
+from engine.laws.weibull import Exponential
+from engine.project.model import Project
+from engine.systems.model import Component, components_of
+from relgui.base.text import tr
+from relgui.diagram.components import changes
+from relgui.diagram.components.captions import source_caption, values_caption
+from relgui.diagram.components.changes import Slot
+from relgui.diagram.components.rates import RateForm, failure_forms, repair_forms
+from relgui.widgets.fields import parse_numbers
+
+Value = str | float | None
+
+
+@dataclass(frozen=True)
+class Column:
+    """`read` takes a component's name. `write` raises ValueError or a refusal to turn text down."""
+
+    title: str
+    read: Callable[[str], Value]
+    write: Callable[[Component, str], Component] | None = None
+    caption: Callable[[str], str] | None = None
+    """What is displayed, where that is not what is typed."""
+    choices: tuple[str, ...] = ()
+
+    def shown(self, name: str) -> str:
+        value = (self.caption or self.read)(name)
+        return format_number(value) if isinstance(value, float) else value or ""
+
+    def typed(self, name: str) -> str:
+        value = self.read(name)
+        return format_exact(value) if isinstance(value, float) else value or ""
+
+
+def users_of(project: Project) -> dict[str, list[str]]:
+    """The diagrams that show each component."""
+    users: dict[str, list[str]] = defaultdict(list)
+    for name, diagram in project.diagrams.items():
+        for component in dict.fromkeys(c for block in diagram.blocks.values() for c in components_of(block)):
+            users[component].append(name)
+    return dict(users)
+
+
+def columns_of(project: Project, users: Mapping[str, list[str]]) -> list[Column]:
+    unit, fits = project.time_unit, changes.fit_names(project)
+    sources, repairs = changes.source_titles(), changes.repair_titles()
+
+    def by_name(read: Callable[[Component], Value]) -> Callable[[str], Value]:
+        return lambda name: read(project.components.get(name, Component()))
+
+    def rate_column(form: RateForm, slot: Slot) -> Column:
+        title = form.label if form.factor != 1 else f"{form.label} ({form.unit})"
+        return Column(title, by_name(partial(_rate, form, slot)), partial(_with_rate, form, slot))
+
+    return [
+        Column(tr("Name"), str),
+        Column(
+            tr("Law"),
+            by_name(source_caption),
+            lambda component, text: changes.with_source(component, _chosen(text, sources), fits),
+            choices=tuple(sources.values()),
+        ),
+        Column(
+            tr("Parameters"),
+            by_name(_parameters),
+            partial(_with_parameters, fits),
+            lambda name: values_caption(project.components.get(name, Component()), unit),
+        ),
+        *(rate_column(form, "law") for form in failure_forms(unit)),
+        Column(
+            tr("Repair"),
+            by_name(lambda component: repairs.get(changes.repair_of(component))),
+            lambda component, text: changes.with_repair(component, _chosen(text, repairs)),
+            choices=tuple(repairs.values()),
+        ),
+        rate_column(repair_forms(unit)[-1], "repair"),
+        Column(tr("Used in"), lambda name: ", ".join(users.get(name, ()))),
+    ]
+
+
+def _chosen(text: str, titles: Mapping[str, str]) -> str:
+    for key, title in titles.items():
+        if text.casefold() in (key, title.casefold()):
+            return key
+    raise InvalidModel(tr("“{0}” is not one of: {1}.").format(text, ", ".join(titles.values())))
+
+
+def _rate(form: RateForm, slot: Slot, component: Component) -> float | None:
+    """Every law has a mean, though only the exponential has one rate."""
+    stated: StatedLaw | None = getattr(component, slot)
+    if stated and stated.name != Exponential.name and form.inverse:
+        return None if isinstance(law := attempt(stated.build), Refusal) else float(law.mean)
+    return form.value(stated)
+
+
+def _with_rate(form: RateForm, slot: Slot, component: Component, text: str) -> Component:
+    family = changes.source_of(component) if slot == "law" else changes.repair_of(component)
+    if family not in (None, changes.NO_REPAIR, Exponential.name):
+        reason = tr("{0} can be typed only for an exponential law. Change the law first, or its parameters.")
+        raise InvalidModel(reason.format(form.label))
+    return changes.with_law(component, form.law(parse_number(text)), slot)
+
+
+def _parameters(component: Component) -> str:
+    if law := component.law:
+        signature = LAWS[law.name].signature if law.name in LAWS else ()
+        return "; ".join(format_exact(law.parameters[p.name]) for p in signature if p.name in law.parameters)
+    if component.reliability is not None:
+        return format_exact(component.reliability)
+    return component.fit or "; ".join(map(format_exact, component.levels or ()))
+
+
+def _with_parameters(fits: list[str], component: Component, text: str) -> Component:
+    source = changes.source_of(component)
+    if source == changes.FIT:
+        if text not in fits:
+            raise InvalidModel(tr("There is no fit called “{0}”. Choose another.").format(text))
+        return changes.with_fit(component, text)
+    if source == changes.FIXED:
+        return changes.with_reliability(component, parse_number(text))
+    if source == changes.LEVELS:
+        return changes.with_levels(component, parse_numbers(text))
+    if source is None or source not in LAWS:
+        raise InvalidModel(tr("Choose a law first."))
+    signature, values = LAWS[source].signature, parse_numbers(text)
+    if len(values) != len(signature):
+        raise InvalidModel(
+            tr("Type a number for each of: {0}").format("; ".join(tr(p.label) for p in signature))
+        )
+    for parameter, value in zip(signature, values, strict=True):
+        component = changes.with_parameter(component, value, parameter, "law")
+    return component

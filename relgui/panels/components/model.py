@@ -1,0 +1,152 @@
+"""The components as rows: sorted, filtered and edited."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from msgspec.structs import replace
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt, Signal
+
+from engine.base.errors import InvalidModel, Refusal
+from engine.systems.model import Component
+from relgui.base.text import plain_tip, tr
+from relgui.diagram.components import changes
+from relgui.panels.components.columns import Column, Value, columns_of, users_of
+from relgui.state.document import Document
+
+Index = QModelIndex | QPersistentModelIndex
+Cell = tuple[int, int, str]
+"""A row, a column and the text typed there."""
+
+_Role = Qt.ItemDataRole
+_ROOT = QModelIndex()
+_NAME = 0
+
+
+class ComponentModel(QAbstractTableModel):
+    """An edit never moves or hides a row: the next value typed must land where the user is looking."""
+
+    complaint = Signal(str)
+    """Why an edit was turned down; empty after one that was not."""
+
+    def __init__(self, document: Document, parent: QObject) -> None:
+        super().__init__(parent)
+        self._document = document
+        self.names: list[str] = []
+        self.all_names: list[str] = []
+        self.columns: list[Column] = []
+        self._filter = ""
+        self._order = (_NAME, Qt.SortOrder.AscendingOrder)
+        document.changed.connect(self._follow)
+        self._follow()
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.names)
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.columns)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
+        wanted = role == _Role.DisplayRole and orientation == Qt.Orientation.Horizontal
+        return self.columns[section].title if wanted and section < len(self.columns) else None
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        editable = index.isValid() and (index.column() == _NAME or self.columns[index.column()].write)
+        return _EDITABLE if editable else _READABLE
+
+    def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
+        column, name = self.columns[index.column()], self.names[index.row()]
+        if role == _Role.DisplayRole:
+            return column.shown(name)
+        if role == _Role.EditRole:
+            return column.typed(name)
+        if role == _Role.ToolTipRole:
+            return plain_tip(column.shown(name))
+        if role == _Role.TextAlignmentRole and isinstance(column.read(name), float):
+            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        return None
+
+    def setData(self, index: Index, value: Any, role: int = _Role.EditRole) -> bool:
+        return self.write([(index.row(), index.column(), str(value))], tr("Edit a component"))
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        self._order = (max(column, _NAME), order)
+        self._list(self.columns)
+
+    def set_filter(self, text: str) -> None:
+        self._filter = text.strip().casefold()
+        self._list(self.columns)
+
+    def write(self, cells: Iterable[Cell], description: str) -> bool:
+        """All the cells as one undo step, or none of them."""
+        try:
+            self._write([(row, at, text.strip()) for row, at, text in cells], description)
+        except (ValueError, Refusal) as error:
+            self.complaint.emit(str(error))
+            return False
+        self.complaint.emit("")
+        return True
+
+    def _write(self, cells: list[Cell], description: str) -> None:
+        project = self._document.project
+        edited: dict[str, Component] = {}
+        for row, at, text in cells:
+            name, column = self.names[row], self.columns[at]
+            if at == _NAME and len(cells) == 1:
+                self._document.edit(tr("Rename “{0}”").format(name), changes.renamed(project, name, text))
+            elif text != column.typed(name).strip():
+                component = edited.get(name, project.components.get(name, Component()))
+                edited[name] = _written(column, name, component, text)
+        if edited:
+            self._document.edit(description, replace(project, components=project.components | edited))
+
+    def _follow(self) -> None:
+        project = self._document.project
+        users = users_of(project)
+        names, columns = list({**project.components, **users}), columns_of(project, users)
+        if names == self.all_names and [c.title for c in columns] == [c.title for c in self.columns]:
+            self.columns = columns
+            if self.names:
+                self.dataChanged.emit(self.index(0, 0), self.index(len(self.names) - 1, len(columns) - 1))
+        else:
+            self.all_names = names
+            self._list(columns)
+
+    def _list(self, columns: list[Column]) -> None:
+        self.beginResetModel()
+        self.columns = columns
+        at, order = self._order
+        read = columns[min(at, len(columns) - 1)].read
+        self.names = sorted(
+            filter(self._matches, self.all_names),
+            key=lambda name: _rank(read(name)),
+            reverse=order == Qt.SortOrder.DescendingOrder,
+        )
+        self.endResetModel()
+
+    def _matches(self, name: str) -> bool:
+        searched = (*self.columns[:2], self.columns[-1])  # Name, law and diagrams.
+        return any(self._filter in column.shown(name).casefold() for column in searched)
+
+
+_READABLE = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_EDITABLE = _READABLE | Qt.ItemFlag.ItemIsEditable
+
+
+def _written(column: Column, name: str, component: Component, text: str) -> Component:
+    try:
+        if column.write is None:
+            raise InvalidModel(
+                tr("“{0}” does not match, and a paste cannot change this column.").format(text)
+            )
+        return column.write(component, text)
+    except (ValueError, Refusal) as error:
+        place = tr("Nothing was changed. “{0}”, {1}: {2}").format(name, column.title, error)
+        raise InvalidModel(place) from error
+
+
+def _rank(value: Value) -> tuple[bool, Any]:
+    """Blanks come last, and “Pump 2” before “Pump 10”."""
+    if isinstance(value, str):
+        return not value, re.sub(r"\d+", lambda digits: digits[0].zfill(12), value.casefold())
+    return value is None, value or 0.0

@@ -1,0 +1,62 @@
+"""The page that lists every component, to edit many at once."""
+
+from collections.abc import Iterator
+
+from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
+
+from relgui.base.text import tr
+from relgui.diagram.components.rows import ComponentRows
+from relgui.panels.components.model import ComponentModel
+from relgui.panels.components.table import ComponentTable
+from relgui.state.workbench import Workbench
+from relgui.widgets.form import Form, Row, note_row, title_row
+from relgui.widgets.labels import Label
+from relgui.widgets.page import Page
+
+
+class ComponentsPage(Page):
+    def __init__(self, workbench: Workbench, name: str, parent: QWidget | None = None) -> None:
+        super().__init__(workbench, name, parent)
+        self.model = ComponentModel(self.document, self)
+        self.table = ComponentTable(self.model, self)
+        self.filter = QLineEdit(self, clearButtonEnabled=True)
+        self.filter.setPlaceholderText(tr("Filter by name, law or diagram"))
+        self.filter.setAccessibleName(tr("Filter"))
+        self.count = Label("", self, "muted", wrap=False)
+        self.problem = Label("", self, "error")
+        self.problem.hide()
+        self.properties = self.form = Form(self)
+        self.form.hide()
+        self.edit_actions = self.table.edit_actions
+        self._lay_out()
+        self.filter.textChanged.connect(self.model.set_filter)
+        self.model.complaint.connect(self.problem.say)
+        self.model.modelReset.connect(self._refresh)
+        self.model.dataChanged.connect(self._refresh)
+        self.table.selectionModel().selectionChanged.connect(self._refresh)
+        self._refresh()
+
+    def _lay_out(self) -> None:
+        top = QHBoxLayout()
+        top.addWidget(self.filter, 1)
+        top.addWidget(self.count)
+        layout = QVBoxLayout(self)
+        layout.addLayout(top)
+        layout.addWidget(self.table, 1)
+        layout.addWidget(self.problem)
+
+    def _refresh(self) -> None:
+        names = self.table.selected_names()
+        self.count.setText(tr("{0} of {1} shown").format(len(self.model.names), len(self.model.all_names)))
+        self.form.show_rows(list(self._rows(names)), tuple(names))
+
+    def _rows(self, names: list[str]) -> Iterator[Row]:
+        if names:
+            yield title_row(names[0] if len(names) == 1 else tr("{0} components").format(len(names)))
+            yield from ComponentRows(self.document, names, self.workbench.page_wanted.emit)
+            return
+        yield title_row(tr("Components"))
+        if not self.model.all_names:
+            yield note_row(tr("There are none yet. Drag a block onto a diagram to make one."), "ink")
+        yield note_row(tr("Select rows to edit them all here, or type in a cell."))
+        yield note_row(tr("To paste a column from a spreadsheet, select its first cell here and paste."))
