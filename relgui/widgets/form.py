@@ -107,15 +107,15 @@ class Form(QWidget):
         self._layout = QFormLayout(self)
         self._layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         self._lines: dict[Hashable, _Line] = {}
-        self._rows: Sequence[Row] = ()
-        self._subject: Hashable = None
+        self._described: Sequence[Row] = ()
+        self._described_subject: Hashable = None
         self._picks: dict[str, Any] = {}
 
     def show_rows(self, rows: Sequence[Row], subject: Hashable = None) -> None:
         """A new `subject`, such as another selected block, keeps no field of the old one."""
-        if subject != self._subject:
+        if subject != self._described_subject:
             self._picks.clear()
-        self._rows, self._subject = rows, subject
+        self._described, self._described_subject = rows, subject
         rows = list(self._revealed())
         keys = _keys(rows, subject)
         if keys != list(self._lines):
@@ -133,7 +133,7 @@ class Form(QWidget):
         raise KeyError(label)
 
     def _revealed(self) -> Iterator[Row]:
-        for row in self._rows:
+        for row in self._described:
             if row.reveal is None:
                 yield row
                 continue
@@ -145,7 +145,7 @@ class Form(QWidget):
 
     def _pick(self, label: str, value: Any) -> None:
         self._picks[label] = value
-        self.show_rows(self._rows, self._subject)
+        self.show_rows(self._described, self._described_subject)
 
     def _rebuild(self, rows: dict[Hashable, Row]) -> None:
         old, self._lines = self._lines, {}
