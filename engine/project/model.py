@@ -2,16 +2,26 @@
 
 from typing import Literal
 
+from engine.analyses.availability import AvailabilityAnalysis
 from engine.analyses.bounds import BoundsAnalysis
 from engine.analyses.fit import FitAnalysis
 from engine.analyses.fit_all import FitAllAnalysis
 from engine.analyses.nonparametric import NonparametricAnalysis
+from engine.analyses.spares import SparesAnalysis
 from engine.analyses.system import SystemAnalysis
 from engine.base.record import Record
 from engine.systems.model import Component, Diagram
 from engine.tables.dataset import Dataset
 
-AnyAnalysis = SystemAnalysis | BoundsAnalysis | FitAnalysis | FitAllAnalysis | NonparametricAnalysis
+AnyAnalysis = (
+    SystemAnalysis
+    | BoundsAnalysis
+    | AvailabilityAnalysis
+    | SparesAnalysis
+    | FitAnalysis
+    | FitAllAnalysis
+    | NonparametricAnalysis
+)
 """The table of analysis kinds."""
 
 Section = Literal["components", "diagrams", "datasets", "analyses"]

@@ -1,8 +1,16 @@
 """Every form, in the order of the Analysis menu."""
 
-from relgui.panels.forms import life_data, system
+from relgui.panels.forms import life_data, maintenance, system
 
 FORMS = {
     form.kind: form
-    for form in (system.SYSTEM, system.BOUNDS, life_data.FIT, life_data.FIT_ALL, life_data.NONPARAMETRIC)
+    for form in (
+        system.SYSTEM,
+        system.BOUNDS,
+        maintenance.AVAILABILITY,
+        maintenance.SPARES,
+        life_data.FIT,
+        life_data.FIT_ALL,
+        life_data.NONPARAMETRIC,
+    )
 }
