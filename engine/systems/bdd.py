@@ -1,8 +1,10 @@
 """Binary decision diagrams held as arrays, and building them from a state machine."""
 
-from collections.abc import Callable, Hashable
+from array import array
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from enum import Enum
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,7 @@ from engine.base.progress import checkpoint
 
 FAILS, WORKS = 0, 1
 MOST_NODES = 2_000_000
+_BATCH = 10_000
 
 
 class Outcome(Enum):
@@ -59,45 +62,56 @@ class Bdd:
 
 
 def too_many_nodes(limit: int = MOST_NODES) -> TooLarge:
+    return too_tangled(f"needs more than {format_count(limit)} decision nodes")
+
+
+def too_tangled(reason: str) -> TooLarge:
     return TooLarge(
-        f"The exact calculation needs more than {format_count(limit)} decision nodes. Analyse "
-        "sub-diagrams on their own, or cut down the cross-links and the repeated components."
+        f"The exact calculation {reason}. Analyse sub-diagrams on their own, "
+        "or cut down the cross-links and the repeated components."
     )
 
 
-def unfold(size: int, start: Hashable, step_at: Callable[[int], Step]) -> Bdd:
-    """The reduced diagram of a machine that reads `size` inputs in order. It fails if it ends undecided."""
-    levels: list[list[int]] = []
+def unfold(size: int, start: Hashable, step_at: Callable[[int], Step], effort: int = 1) -> Bdd:
+    """The reduced diagram of a machine that reads `size` inputs in order. It fails if it ends undecided.
+
+    A machine whose states take `effort` times the usual time and memory gets that many times fewer.
+    """
+    batch, allowed = max(1, _BATCH // effort), MOST_NODES // effort
+    levels: list[Sequence[int]] = []
     states, total = [start], 0
     for level in range(size):
         step = step_at(level)
         following: dict[Hashable, int] = {Outcome.FAILS: FAILS, Outcome.WORKS: WORKS}
-        edges: list[int] = []
-        for first in range(0, len(states), 10_000):
+        edges = array("i")
+        for first in range(0, len(states), batch):
             checkpoint()
-            edges += [
-                following.setdefault(after, len(following))
-                for state in states[first : first + 10_000]
-                for after in step(state)
-            ]
+            afters = [after for state in states[first : first + batch] for after in step(state)]
+            edges.extend([following.setdefault(after, len(following)) for after in afters])
+            if total + len(following) > allowed:
+                raise too_many_nodes(allowed)
         levels.append(edges)
         states = list(following)[2:]
-        if (total := total + len(states)) > MOST_NODES:
-            raise too_many_nodes()
+        total += len(states)
     return _reduce(levels, undecided=len(states))
 
 
-def _reduce(levels: list[list[int]], undecided: int) -> Bdd:
-    nodes: list[tuple[int, int, int]] = []
+def _reduce(levels: list[Sequence[int]], undecided: int) -> Bdd:
+    children = array("i")
+    widths: list[int] = []
     below = [FAILS, WORKS] + [FAILS] * undecided
-    for level in reversed(range(len(levels))):
-        checkpoint()
-        targets = [below[edge] for edge in levels[level]]
+    for edges in reversed(levels):
         unique: dict[tuple[int, int], int] = {}
-        first = len(nodes) + 2
-        below = [FAILS, WORKS] + [
-            pair[0] if pair[0] == pair[1] else unique.setdefault(pair, first + len(unique))
-            for pair in zip(targets[::2], targets[1::2], strict=True)
-        ]
-        nodes += [(level, low, high) for low, high in unique]
-    return Bdd.of(nodes, below[2])
+        here, start = [FAILS, WORKS], 2 + len(children) // 2
+        for first in range(0, len(edges), 2 * _BATCH):
+            checkpoint()
+            targets = [below[edge] for edge in edges[first : first + 2 * _BATCH]]
+            here += [
+                pair[0] if pair[0] == pair[1] else unique.setdefault(pair, start + len(unique))
+                for pair in zip(targets[::2], targets[1::2], strict=True)
+            ]
+        children.extend(chain.from_iterable(unique))
+        widths.append(len(unique))
+        below = here
+    low, high = np.array(children, dtype=np.intp).reshape(-1, 2).T
+    return Bdd(np.arange(len(levels))[::-1].repeat(widths), low, high, below[2])

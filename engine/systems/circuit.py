@@ -50,6 +50,7 @@ class Circuit:
         pieces = [np.zeros((4, leaves), dtype=np.intp)]
         size = leaves
         for inputs, bdd, _ in modules:
+            checkpoint()
             depths = [0]
             for signal in reversed(inputs):
                 depths.append(1 + max(depths[-1], depth_of[signal]))
@@ -135,6 +136,7 @@ def _independent(tested: Floats, low: Floats, high: Floats) -> Floats:
 def _summing(rows: Ints) -> tuple[Ints, Any]:
     from scipy.sparse import csr_array
 
+    checkpoint()
     targets, target_of = np.unique(rows, return_inverse=True)
     if len(rows) <= 48:  # A dense product starts much sooner.
         return targets, (target_of == np.arange(len(targets))[:, None]).astype(float)

@@ -12,13 +12,14 @@ from engine.systems.modules import Gates
 from engine.systems.native import to_arrays
 
 _BUDGETS = (5_000, 150_000, 2_000_000, 8_000_000)
-"""Nodes allowed while building. Each order gets a small budget before any gets a large one."""
+"""Nodes allowed while building. Each order gets a small budget before any gets a large one.
+
+The order that got furthest goes first in the next round, and alone in the last.
+"""
 
 
 def combine(gates: Gates, head: int, modules: Container[int]) -> tuple[list[int], Bdd]:
     """The module's inputs in the order chosen for them, and its diagram. Call it on a deep stack."""
-    from oxidd.util import DDMemoryError
-
     walked = children_first(
         head, lambda s: gates[s].inputs if s == head or _is_inner(s, gates, modules) else ()
     )
@@ -27,11 +28,13 @@ def combine(gates: Gates, head: int, modules: Container[int]) -> tuple[list[int]
     }
     orders = list(_orders(inner, head))
     for budget in _BUDGETS:
-        for order in orders:
-            try:
-                return order, _build(inner, order, budget)
-            except DDMemoryError:
-                continue
+        stalled = []
+        for order in orders[:1] if budget == _BUDGETS[-1] else orders:
+            outcome = _build(inner, order, budget)
+            if isinstance(outcome, Bdd):
+                return order, outcome
+            stalled.append((-outcome, order))
+        orders = [order for _, order in sorted(stalled)]
     raise too_many_nodes(_BUDGETS[-1])
 
 
@@ -52,6 +55,7 @@ def _orders(inner: Gates, head: int) -> Iterator[list[int]]:
     )
     seen = []
     for arrange in arrangements:
+        checkpoint()
         children = {
             signal: arrange(gate.inputs) if isinstance(gate.rule, Threshold) else gate.inputs
             for signal, gate in inner.items()
@@ -62,16 +66,19 @@ def _orders(inner: Gates, head: int) -> Iterator[list[int]]:
             yield order
 
 
-def _build(inner: Gates, order: list[int], budget: int) -> Bdd:
+def _build(inner: Gates, order: list[int], budget: int) -> Bdd | int:
+    """The diagram or, if the budget runs out, the number of signals built by then."""
     from oxidd.bdd import BDDManager
+    from oxidd.util import DDMemoryError
 
     manager = BDDManager(budget, budget // 2, 1)
-    built = {
-        signal: manager.var(number)
-        for signal, number in zip(order, manager.add_vars(len(order)), strict=True)
-    }
-    for signal, gate in inner.items():
-        function = built[signal] = _apply(manager, gate, [built[child] for child in gate.inputs])
+    built: dict[int, Any] = {}
+    try:
+        built.update(zip(order, map(manager.var, manager.add_vars(len(order))), strict=True))
+        for signal, gate in inner.items():
+            function = built[signal] = _apply(manager, gate, [built[child] for child in gate.inputs])
+    except DDMemoryError:
+        return len(built)
     if function.node_count() > MOST_NODES:
         raise too_many_nodes()
     return to_arrays(manager, function)

@@ -10,10 +10,12 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import count
 
-from engine.systems.bdd import Bdd, Outcome, Step, unfold
+from engine.base.progress import checkpoint
+from engine.systems.bdd import Bdd, Outcome, Step, too_tangled, unfold
 from engine.systems.graph import adjacency, breadth_first
 
 SOURCE, SINK = -1, -2
+WIDEST_FRONTIER = 1000
 _SOURCE_SLOT, _SINK_SLOT = 0, 1
 
 Links = Sequence[tuple[int, int]]
@@ -27,7 +29,8 @@ class Network:
     links: tuple[tuple[int, int], ...]
 
     def bdd(self) -> Bdd:
-        return unfold(self.n, 0, _Frontier(self).step_at)
+        frontier = _Frontier(self)
+        return unfold(self.n, 0, frontier.step_at, frontier.effort)
 
 
 def narrow_order(links: Links) -> list[int]:
@@ -57,6 +60,7 @@ def _greedy_order(nodes: list[int], neighbours: dict[int, list[int]]) -> list[in
         frontier = [] if start in seen else [start]
         seen.add(start)
         while frontier:
+            checkpoint()
             node = min(frontier[:64], key=lambda node: sum(other not in seen for other in neighbours[node]))
             frontier.remove(node)
             order.append(node)
@@ -73,6 +77,10 @@ class _Frontier:
             self._entering[min(end for end in link if end >= 0)].append(link)
         self._slots = _assign_slots(self._entering)
         self._width = width = max(self._slots.values()) + 1
+        if width > WIDEST_FRONTIER:
+            raise too_tangled(f"would have to follow more than {WIDEST_FRONTIER} cross-linked blocks at once")
+        # A state has width² bits, and a step multiplies it by a row.
+        self.effort = 1 + (width // 40) ** 2 + (width // 120) ** 3
         self._row = (1 << width) - 1
         self._column = sum(1 << (slot * width) for slot in range(width))
         self._diagonal = sum(1 << (slot * width + slot) for slot in range(width))

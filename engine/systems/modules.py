@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import count
 
+from engine.base.progress import checkpoint
 from engine.systems.graph import children_first
 from engine.systems.logic import Gate, Logic, chained
 
@@ -30,17 +31,22 @@ def _flatten(gates: Gates, root: int) -> Gates:
     """Merges a chain into the one chain of the same kind that uses it."""
     order = _below(gates, root)
     uses = Counter(signal for parent in order for signal in gates[parent].inputs)
-    flat: Gates = {}
-    for signal in order:
-        gate = gates[signal]
-        if chain := gate.chain:
-            inputs: list[int] = []
-            for child in gate.inputs:
-                merges = uses[child] == 1 and child in flat and flat[child].chain == chain
-                inputs += flat.pop(child).inputs if merges else (child,)
-            gate = chained(chain, inputs)
-        flat[signal] = gate
-    return flat
+    merged = {
+        child
+        for parent in order
+        if (chain := gates[parent].chain)
+        for child in gates[parent].inputs
+        if uses[child] == 1 and child in gates and gates[child].chain == chain
+    }
+
+    def flattened(head: int) -> Gate:
+        checkpoint()
+        if not (chain := gates[head].chain):
+            return gates[head]
+        parts = children_first(head, lambda s: gates[s].inputs if s == head or s in merged else ())
+        return chained(chain, (part for part in parts[:-1] if part not in merged))
+
+    return {signal: flattened(signal) for signal in order if signal not in merged}
 
 
 def _find_modules(gates: Gates, root: int) -> set[int]:
@@ -60,6 +66,7 @@ def _find_modules(gates: Gates, root: int) -> set[int]:
             stack.pop()
     earliest, latest, modules = dict(first), dict(last), set()
     for signal, leaving in left.items():
+        checkpoint()
         start = min(earliest[child] for child in gates[signal].inputs)
         end = max(latest[child] for child in gates[signal].inputs)
         if first[signal] < start and end < leaving:

@@ -9,6 +9,8 @@ from engine.systems.frontier import SINK, SOURCE, Network, narrow_order
 from engine.systems.graph import adjacency, breadth_first
 from engine.systems.logic import Gate, Logic
 
+_Neighbours = tuple[frozenset[int], frozenset[int]]
+
 
 def route_signal(logic: Logic, signals: Mapping[int, int], links: Iterable[tuple[int, int]]) -> int:
     """`signals` tells when each block, numbered from 0, works."""
@@ -19,8 +21,7 @@ def route_signal(logic: Logic, signals: Mapping[int, int], links: Iterable[tuple
         return WORKS
     if not graph.needs:
         return FAILS
-    while graph.fold_series() | graph.fold_parallel():
-        checkpoint()
+    graph.fold()
     return graph.signal()
 
 
@@ -34,6 +35,8 @@ class _Graph:
         feeding = breadth_first(SINK, predecessors.__getitem__)
         on_route = {node: None for node in breadth_first(SOURCE, successors.__getitem__) if node in feeding}
         self.needs = {node: [signals[node]] for node in on_route if node >= 0}
+        self._touched = dict.fromkeys(self.needs)
+        self._by_neighbours: dict[_Neighbours, int] = {}
         self.after: dict[int, set[int]] = defaultdict(set)
         self.before: dict[int, set[int]] = defaultdict(set)
         for source, target in usable:
@@ -44,31 +47,51 @@ class _Graph:
         sources, targets = self.before[node], self.after[node]
         self._remove(node)
         for source in sources:
+            checkpoint()
             for target in targets - {source}:
                 self._link(source, target)
 
-    def fold_series(self) -> bool:
-        size = len(self.needs)
-        for node in list(self.needs):
-            while node in self.needs and len(self.after[node]) == 1:
-                (following,) = self.after[node]
-                if following == SINK or len(self.before[following]) > 1:
-                    break
-                self.needs[node] += self.needs[following]
-                self.bypass(following)
-        return len(self.needs) < size
+    def fold(self) -> None:
+        """Each round looks only where the last one changed something, so deep nesting costs no more."""
+        while self._touched:
+            checkpoint()
+            nodes, self._touched = list(self._touched), {}
+            for node in nodes:
+                self._fold_series(node)
+            self._fold_parallel([node for node in nodes if node in self.needs])
 
-    def fold_parallel(self) -> bool:
-        twins = defaultdict(list)
-        for node in self.needs:
-            twins[frozenset(self.before[node]), frozenset(self.after[node])].append(node)
-        size = len(self.needs)
+    def _fold_series(self, node: int) -> None:
+        if node not in self.needs:
+            return
+        if len(self.before[node]) == 1 and self._only_follower(*self.before[node]) == node:
+            (node,) = self.before[node]
+        while (following := self._only_follower(node)) is not None:
+            self.needs[node] += self.needs[following]
+            self.bypass(following)
+
+    def _only_follower(self, node: int) -> int | None:
+        if node == SOURCE or len(self.after[node]) != 1:
+            return None
+        (following,) = self.after[node]
+        return following if following != SINK and len(self.before[following]) == 1 else None
+
+    def _fold_parallel(self, nodes: list[int]) -> None:
+        twins: dict[_Neighbours, list[int]] = defaultdict(list)
+        for node in nodes:
+            twins[self._neighbours(node)].append(node)
+        for neighbours, alike in twins.items():
+            earlier = self._by_neighbours.get(neighbours, SOURCE)
+            if earlier in self.needs and earlier not in alike and self._neighbours(earlier) == neighbours:
+                alike.insert(0, earlier)
+            self._by_neighbours[neighbours] = alike[0]
         for first, *others in twins.values():
             if others:
                 self.needs[first] = [self._logic.parallel(map(self._signal_of, (first, *others)))]
             for node in others:
                 self._remove(node)
-        return len(self.needs) < size
+
+    def _neighbours(self, node: int) -> _Neighbours:
+        return frozenset(self.before[node]), frozenset(self.after[node])
 
     def signal(self) -> int:
         if len(self.needs) == 1:
@@ -90,6 +113,7 @@ class _Graph:
 
     def _remove(self, node: int) -> None:
         del self.needs[node]
+        self._touched |= dict.fromkeys((*self.before[node], *self.after[node]))
         for source in self.before.pop(node):
             self.after[source].discard(node)
         for target in self.after.pop(node):

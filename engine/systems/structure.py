@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cache, cached_property
 
+from engine.base.progress import checkpoint
 from engine.systems.bdd import WORKS, Bdd
 from engine.systems.circuit import Circuit, Module
 from engine.systems.combine import combine
@@ -62,6 +63,7 @@ def _compile(logic: Logic, output: int, number: dict[int, int]) -> list[Module]:
     built: dict[Rule, Bdd] = {}
     compiled: list[Module] = []
     for head in heads:
+        checkpoint()
         rule, inputs = gates[head]
         if head in combined:
             order, bdd = combined[head]
