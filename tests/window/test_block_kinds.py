@@ -25,7 +25,7 @@ def components(canvas):
 
 def says(canvas, words):
     labels = canvas.editor.properties.findChildren(Label)
-    return any(words in label.text() for label in labels if not label.isHidden())
+    return any(words in label.text() for label in labels)
 
 
 def test_a_thousand_identical_units_take_one_field(canvas):

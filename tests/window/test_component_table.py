@@ -94,3 +94,14 @@ def test_hundreds_of_gates_stay_folded_in_the_tree(window):
     assert window.tree.item_of("diagrams", "g0").parent().isExpanded()
     folder = window.tree.item_of("diagrams", "g7").parent()
     assert (folder.text(0), folder.isExpanded()) == ("Sub-diagrams (299)", False)
+
+
+def test_a_pasted_law_takes_its_parameters_even_if_they_read_as_before(page):
+    assert not paste(page, 1, LAW, "Fixed reliability\t1e-6\n")
+    assert page.document.project.components["P 2"] == Component(reliability=1e-6)
+
+
+def test_a_changed_rate_wins_over_unchanged_ones_but_two_must_agree(page):
+    assert "disagrees" in paste(page, 1, RATE, "2e-6\t3000\n")
+    assert not paste(page, 1, RATE, "1e-6\t2000\t1000000\n")
+    assert page.document.project.components["P 2"] == exponential(2e-6)

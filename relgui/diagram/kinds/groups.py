@@ -44,7 +44,8 @@ class GroupKind(BlockKind[G]):
         units = [now.project.components.get(name, Component()) for name in block.members]
         if not units or units.count(units[0]) < len(units):
             return self.rule(block) + "\n" + (tr("Units differ") if units else tr("No units"))
-        law = values_caption(units[0], now.project.time_unit) or source_caption(units[0])
+        values = values_caption(units[0], now.project.time_unit)
+        law = tr("each {0}").format(values) if values else source_caption(units[0])
         return f"{self.rule(block)}\n{law}"
 
     def rows(self, draft: Draft, block_id: str, block: G) -> Iterator[Row]:

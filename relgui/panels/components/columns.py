@@ -32,6 +32,7 @@ class Column:
     caption: Callable[[str], str] | None = None
     """What is displayed, where that is not what is typed."""
     choices: tuple[str, ...] = ()
+    numeric: bool = False
 
     def shown(self, name: str) -> str:
         value = (self.caption or self.read)(name)
@@ -60,7 +61,9 @@ def columns_of(project: Project, users: Mapping[str, list[str]]) -> list[Column]
 
     def rate_column(form: RateForm, slot: Slot) -> Column:
         title = form.label if form.factor != 1 else f"{form.label} ({form.unit})"
-        return Column(title, by_name(partial(_rate, form, slot)), partial(_with_rate, form, slot))
+        return Column(
+            title, by_name(partial(_rate, form, slot)), partial(_with_rate, form, slot), numeric=True
+        )
 
     return [
         Column(tr("Name"), str),

@@ -4,13 +4,12 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from msgspec.structs import replace
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt, Signal
 
-from engine.base.errors import InvalidModel, Refusal
-from engine.systems.model import Component
+from engine.base.errors import Refusal
 from relgui.base.text import plain_tip, tr
 from relgui.diagram.components import changes
+from relgui.panels.components.cells import with_cells
 from relgui.panels.components.columns import Column, Value, columns_of, users_of
 from relgui.state.document import Document
 
@@ -24,7 +23,7 @@ _NAME = 0
 
 
 class ComponentModel(QAbstractTableModel):
-    """An edit never moves or hides a row: the next value typed must land where the user is looking."""
+    """A new value never moves or hides its row: the next one must land where the user is looking."""
 
     complaint = Signal(str)
     """Why an edit was turned down; empty after one that was not."""
@@ -89,16 +88,12 @@ class ComponentModel(QAbstractTableModel):
 
     def _write(self, cells: list[Cell], description: str) -> None:
         project = self._document.project
-        edited: dict[str, Component] = {}
-        for row, at, text in cells:
-            name, column = self.names[row], self.columns[at]
-            if at == _NAME and len(cells) == 1:
-                self._document.edit(tr("Rename “{0}”").format(name), changes.renamed(project, name, text))
-            elif text != column.typed(name).strip():
-                component = edited.get(name, project.components.get(name, Component()))
-                edited[name] = _written(column, name, component, text)
-        if edited:
-            self._document.edit(description, replace(project, components=project.components | edited))
+        if len(cells) == 1 and cells[0][1] == _NAME:
+            old, new = self.names[cells[0][0]], cells[0][2]
+            self._document.edit(tr("Rename “{0}”").format(old), changes.renamed(project, old, new))
+        else:
+            named = [(self.names[row], at, text) for row, at, text in cells]
+            self._document.edit(description, with_cells(project, named))
 
     def _follow(self) -> None:
         project = self._document.project
@@ -131,18 +126,6 @@ class ComponentModel(QAbstractTableModel):
 
 _READABLE = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 _EDITABLE = _READABLE | Qt.ItemFlag.ItemIsEditable
-
-
-def _written(column: Column, name: str, component: Component, text: str) -> Component:
-    try:
-        if column.write is None:
-            raise InvalidModel(
-                tr("“{0}” does not match, and a paste cannot change this column.").format(text)
-            )
-        return column.write(component, text)
-    except (ValueError, Refusal) as error:
-        place = tr("Nothing was changed. “{0}”, {1}: {2}").format(name, column.title, error)
-        raise InvalidModel(place) from error
 
 
 def _rank(value: Value) -> tuple[bool, Any]:
