@@ -35,6 +35,7 @@ class AvailabilityAnalysis(Analysis, frozen=True, tag="availability"):
 
     def run(self, context: Context) -> Result:
         times, unit = checked_times(self.times), context.time_unit
+        publish(availability_result(context, self.diagram, times[:0]))  # The steady figures are quick.
         result = availability_result(context, self.diagram, times)
         system = repaired_system_of(context, self.diagram)
         result = replace(

@@ -23,7 +23,7 @@ _ASSUMED = (
 
 
 class SparesAnalysis(Analysis, frozen=True, tag="spares"):
-    """For one `component`, some `members`, or else all the components of a `diagram`. Each has its own stock."""
+    """For one `component`, some `members`, or else all of a `diagram`. Each has its own stock."""
 
     mission_time: float
     units: int = 1

@@ -89,7 +89,7 @@ class RepairedSystem:
         for name, item, slope in zip(self.structure.events, self.items, slopes, strict=True):
             if isinstance(item, Unrepaired) and min(item.steady) > 0 and slope > 0:
                 raise InvalidModel(
-                    f"“{name}” has a fixed reliability, which does not say how often it fails or for how long. "
+                    f"“{name}” has a fixed reliability, which does not say how often it fails. "
                     "Give it a lifetime law and a repair law.",
                     Place(component=name),
                 )

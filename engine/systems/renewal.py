@@ -42,6 +42,8 @@ def down_chances(life: Law, repair: Law, times: Floats, steady: float) -> Floats
 
     Every term is positive. Once U has stayed at `steady` for two cycles, later times take that value.
     """
+    if not times.size:
+        return times
     up, mending = spell_of(life), spell_of(repair)
     cycle = life.mean + repair.mean
     total, pending = np.zeros(len(times)), np.ones(len(times), dtype=bool)

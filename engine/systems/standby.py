@@ -14,6 +14,8 @@ from numpy.typing import ArrayLike
 from engine.base.arrays import Floats, floats
 from engine.base.errors import InvalidModel, Place, TooLarge
 from engine.laws.law import Law
+from engine.systems import curves
+from engine.systems.chances import Chances
 from engine.systems.standby_spells import Spell
 from engine.systems.standby_sums import added, spell_of
 
@@ -33,7 +35,7 @@ class _Endings(NamedTuple):
 
 @dataclass(frozen=True)
 class ColdStandby:
-    """Members are used in turn. A failed switch-over fails the block; a fixed member fails at once or never."""
+    """Members are used in turn. A failed switch-over fails the block. A fixed member lasts 0 or for ever."""
 
     members: tuple[Law | Fixed, ...]
     switch: float
@@ -69,7 +71,7 @@ class ColdStandby:
             return math.inf
         after = self._endings.after
         return math.fsum(
-            law.mean * sum(chance for chance, _ in after[at:]) for at, (_, law) in enumerate(after)
+            _mean_service(law) * sum(chance for chance, _ in after[at:]) for at, (_, law) in enumerate(after)
         )
 
     def span(self) -> tuple[float, float]:
@@ -108,3 +110,13 @@ class ColdStandby:
         for chance, spell in self._sums:
             total += chance * measure(*spell.since_zero(times))
         return total.reshape(np.shape(time))
+
+
+def _mean_service(law: Law) -> float:
+    """The mean life, where a negative one counts as zero."""
+    if law.unreliability(0.0) < 1e-12:
+        return law.mean
+    early, late = spell_of(law).knots[[0, -1]]
+    return curves.area(
+        lambda times: Chances.from_log_works(law.log_reliability(times)), (early, late), law.tail_index
+    )

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -57,7 +57,7 @@ class LawSpell(Spell):
         self.width = float(last) - self.start
         self._law, self._offset = law, self.start
         if law.parameters.get("location") == self.start:
-            self._law, self._offset = replace(law, location=0.0), 0.0
+            self._law, self._offset = type(law)(**{**law.parameters, "location": 0.0}), 0.0
 
     @np.errstate(all="ignore")
     def at(self, ages: Floats) -> tuple[Floats, Floats]:

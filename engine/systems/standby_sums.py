@@ -1,4 +1,4 @@
-"""The law of a sum of independent times, by adaptive quadrature of positive terms, so both tails keep their digits."""
+"""The law of a sum of independent times, by adaptive quadrature that keeps the digits of both tails."""
 
 from collections.abc import Callable
 from functools import lru_cache
@@ -50,7 +50,8 @@ def added(one: Spell, other: Spell) -> Spell:
     width = one.width + other.width
     edges = _first_edges(one, other, width)
     lefts, rights = edges[:-1], edges[1:]
-    kept_lefts, kept_series = [], []
+    kept_lefts: list[Floats] = []
+    kept_series: list[Floats] = []
     while lefts.size:
         if sum(map(len, kept_lefts)) + len(lefts) > _MOST_PANELS:
             raise inaccurate()
