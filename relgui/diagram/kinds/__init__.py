@@ -15,7 +15,7 @@ from relgui.diagram.kinds.vote import VoteKind
 __all__ = ["KINDS", "BlockKind", "kind_of", "node_name", "rename_block", "sharing_note"]
 
 KINDS: dict[str, BlockKind[Any]] = {
-    kind.key: kind for kind in (ComponentKind(), *GROUPS, VoteKind(), SubDiagramKind())
+    kind.key: kind for kind in (ComponentKind(), VoteKind(), *GROUPS, SubDiagramKind())
 }
 
 
