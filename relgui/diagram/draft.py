@@ -35,8 +35,20 @@ class Snapshot:
         return [(a, b) for a, b in self.diagram.links if a in self.positions and b in self.positions]
 
     @cached_property
+    def wires(self) -> dict[Link, bool]:
+        """Each line on the canvas, and whether it is two-way. The first of two opposite links stands for both."""
+        wires: dict[Link, bool] = {}
+        for a, b in dict.fromkeys(self.links):
+            wires[(b, a) if (b, a) in wires else (a, b)] = (b, a) in wires
+        return wires
+
+    @cached_property
+    def linked(self) -> frozenset[str]:
+        return frozenset(end for link in self.links for end in link)
+
+    @cached_property
     def parts(self) -> frozenset[Part]:
-        return frozenset([*self.positions, *self.links])
+        return frozenset([*self.positions, *self.wires])
 
     @cached_property
     def feeders(self) -> dict[str, list[str]]:
@@ -87,13 +99,25 @@ class Draft(QObject):
         only = next(iter(self.selection)) if len(self.selection) == 1 else None
         return only if isinstance(only, str) and only in self.now.diagram.blocks else None
 
+    @property
+    def selected_nodes(self) -> dict[str, Position]:
+        """The selected blocks and terminals, with their positions."""
+        nodes = sorted(part for part in self.selection if isinstance(part, str))
+        return {node: self.now.positions[node] for node in nodes}
+
     def select(self, parts: Iterable[Part]) -> None:
         if (selection := self.now.parts.intersection(parts)) != self.selection:
             self.selection = selection
             self.selection_changed.emit()
 
     def apply(
-        self, description: str, edit: Callable[..., Project], /, *args: object, **named: object
+        self,
+        description: str,
+        edit: Callable[..., Project],
+        /,
+        *args: object,
+        gesture: object = None,
+        **named: object,
     ) -> None:
         """Makes `edit(project, diagram's name, ...)` one undo step. Its refusal reaches the caller."""
         now = self.now
@@ -103,7 +127,7 @@ class Draft(QObject):
         before = change(now.project, "diagrams", now.name, positions=now.positions)
         after = edit(before, now.name, *args, **named)
         if after != before:
-            self.document.edit(description, edits.drop_orphans(before, after))
+            self.document.edit(description, edits.drop_orphans(before, after), gesture)
 
     def _follow(self) -> None:
         self.now = Snapshot(self.document.project, self._page.name)

@@ -4,14 +4,16 @@ from functools import partial
 
 from PySide6.QtCore import QPoint, QSize, Qt
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QHBoxLayout, QMenu, QSplitter, QToolBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QMenu, QSplitter, QToolBar, QVBoxLayout, QWidget
 
-from engine.systems.model import TERMINALS
 from relgui.base.text import tr
-from relgui.diagram import edits
+from relgui.diagram.commands.arranging import Arranging, Selecting
+from relgui.diagram.commands.editing import Editing
+from relgui.diagram.commands.exporting import Exporting
+from relgui.diagram.commands.linking import Linking
 from relgui.diagram.draft import Draft
-from relgui.diagram.edits import Part
-from relgui.diagram.kinds import KINDS, node_name
+from relgui.diagram.find import FindBar
+from relgui.diagram.kinds import KINDS
 from relgui.diagram.properties import Properties
 from relgui.diagram.view import DiagramView
 from relgui.diagram.viewport import ZOOM_STEP
@@ -31,27 +33,15 @@ class DiagramEditor(Page):
         super().__init__(workbench, name, parent)
         self.draft = Draft(self)
         self.view = DiagramView(self.draft, self)
+        self.find_bar = FindBar(self.view, self)
         self.properties = Properties(self.draft, self)
         self.properties.hide()  # Until the window docks it.
         self.splitter = QSplitter(Qt.Orientation.Vertical, self)
-        self.setFocusProxy(self.view)
-
-        self._rename = action(self.view, tr("&Rename Block"), self.view.rename_selected, "F2")
-        self._delete = action(self.view, tr("&Delete"), self.delete_selected, icon="delete")
-        self._delete.setShortcuts([QKeySequence("Del"), QKeySequence("Backspace")])
-        select_all = action(self.view, tr("Select &All"), self.select_all, _Keys.SelectAll)
-        zooms = self._zoom_actions()
-        self.edit_actions = [self._rename, self._delete, None, select_all]
-        self.menu_title = tr("&Diagram")
-        self.menu_actions = [*self._add_actions(), None, *zooms]
         self.context_actions: Actions = []
         """Joins the context menu of a block."""
+        self.setFocusProxy(self.view)
         self.view.menu_wanted.connect(self._show_menu)
-        self._lay_out([*zooms, None, self._delete])
-
-        self.draft.changed.connect(self._enable_actions)
-        self.draft.selection_changed.connect(self._enable_actions)
-        self._enable_actions()
+        self._make_actions()
 
     def add_block(self, kind: str) -> None:
         """Puts a new block at a free spot, in sight."""
@@ -61,41 +51,31 @@ class DiagramEditor(Page):
         self.view.ensureVisible(x, y, 0, 0, 40, 40)
         self.view.setFocus()
 
-    def select_all(self) -> None:
-        self.draft.select(self.draft.now.parts)
-
-    def delete_selected(self) -> None:
-        if parts := self._deletable():
-            self.draft.apply(self._deletion(parts), edits.delete, parts)
+    def _make_actions(self) -> None:
+        view = self.view
+        edit, link, arrange = Editing(view), Linking(view, self.add_block), Arranging(view)
+        select, export = Selecting(view), Exporting(view)
+        find = action(self, tr("&Find Block…"), self.find_bar.open, _Keys.Find, "find")
+        zooms = self._zoom_actions()
+        wire: Actions = [link.series, link.parallel, link.link, link.two_way, link.reverse]
+        block: Actions = [edit.open, edit.rename, edit.delete]
+        self.edit_actions = [*edit.copying, *edit.pasting, None, *block, None, select.all, select.menu, find]
+        self.menu_title = tr("&Diagram")
+        placing: Actions = [arrange.menu, arrange.snap, arrange.layout]
+        self.menu_actions = [link.add, *wire, None, *placing, None, *zooms, None, export.menu]
+        self._on_selection = [*wire, None, *edit.copying, arrange.menu, None, edit.rename, edit.delete]
+        self._on_background = [link.add, *edit.pasting, None, select.all, find, None]
+        self._on_background += [arrange.layout, zooms[-1], export.menu]
+        self._lay_out([*zooms, None, find, arrange.layout, None, edit.delete])
 
     def _show_menu(self, at: QPoint) -> None:
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        fill(menu, [*(self.context_actions if self.draft.selected_block else ()), None, *self.edit_actions])
+        offered = self._on_selection if self.draft.selection else self._on_background
+        if self.draft.selected_block is not None:
+            fill(menu, [*self.context_actions, None])
+        fill(menu, [each for each in offered if each is None or each.isEnabled()])
         menu.popup(at)
-
-    def _deletable(self) -> frozenset[Part]:
-        return self.draft.selection.difference(TERMINALS)
-
-    def _deletion(self, parts: frozenset[Part]) -> str:
-        part, *others = parts
-        if others:
-            return tr("Delete {0} items").format(len(parts))
-        if isinstance(part, tuple):
-            return tr("Delete a link")
-        return tr("Delete “{0}”").format(node_name(self.draft.now, part))
-
-    def _enable_actions(self) -> None:
-        self._rename.setEnabled(self.draft.selected_block is not None)
-        self._delete.setEnabled(bool(self._deletable()))
-
-    def _add_actions(self) -> Actions:
-        return [
-            action(
-                self, tr("Add {0}").format(tr(kind.label)), partial(self.add_block, key), icon=f"block-{key}"
-            )
-            for key, kind in KINDS.items()
-        ]
 
     def _zoom_actions(self) -> Actions:
         view = self.view
@@ -111,11 +91,12 @@ class DiagramEditor(Page):
         bar.setOrientation(Qt.Orientation.Vertical)
         bar.setIconSize(QSize(20, 20))
         fill(bar, tools)
-        row, page = QHBoxLayout(canvas), QVBoxLayout(self)
-        row.addWidget(self.view)
-        row.addWidget(bar)
+        grid, page = QGridLayout(canvas), QVBoxLayout(self)
+        grid.addWidget(self.find_bar, 0, 0)
+        grid.addWidget(self.view, 1, 0)
+        grid.addWidget(bar, 0, 1, 2, 1)
         page.addWidget(self.splitter)
-        for layout in (row, page):
+        for layout in (grid, page):
             layout.setContentsMargins(0, 0, 0, 0)
             layout.setSpacing(0)
         self.splitter.setCollapsible(0, False)

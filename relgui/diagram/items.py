@@ -14,12 +14,13 @@ from PySide6.QtWidgets import (
 )
 
 from engine.systems.checks import Problem
-from engine.systems.model import IN, OUT, Link
+from engine.systems.model import IN, OUT, Link, Position
 from relgui.base.text import plain_tip
 from relgui.base.theme import Theme
 from relgui.diagram import symbols
 from relgui.diagram.looks import Look
 from relgui.diagram.overlay import mark_item
+from relgui.diagram.routing import Box, Course
 
 _TITLE_PIXELS, _SMALL_PIXELS = 13, 11
 _LINE = 14.0
@@ -42,20 +43,31 @@ class NodeItem(QGraphicsPathItem):
         self._details: list[QGraphicsItem] = []
         sides = {IN: [Side.OUTPUT], OUT: [Side.INPUT]}.get(part, list(Side))
         self.ports = {side: _disc(self, symbols.PORT_RADIUS) for side in sides}
-        self._half_width = 0.0
+        self._half_width = self._half_height = 0.0
+        self._at: Position = (0.0, 0.0)
         self.emphasise()
+
+    @property
+    def box(self) -> Box:
+        (x, y), across, down = self._at, self._half_width, self._half_height
+        return Box(x - across, y - down, x + across, y + down)
+
+    def stand_at(self, at: Position) -> None:
+        if at != self._at:
+            self._at = at
+            self.setPos(*at)
 
     def port_position(self, side: Side) -> QPointF:
         return self.pos() + QPointF(side * self._half_width, 0)
 
-    def display(self, look: Look) -> bool:
-        """Returns whether anything changed."""
+    def display(self, look: Look) -> None:
         if look == self.look:
-            return False
+            return
         self.look = look
         self.setPath(look.outline())
         self.setToolTip(plain_tip(look.tip()))
         self._half_width = self.path().boundingRect().right()
+        self._half_height = self.path().boundingRect().bottom()
         for side, port in self.ports.items():
             port.setPos(side * self._half_width, 0)
         while self._details:
@@ -65,7 +77,6 @@ class NodeItem(QGraphicsPathItem):
             self._details.append(mark_item(look.mark, self, self._colours))
         if look.problems:
             self._flag(look.problems[0])
-        return True
 
     def emphasise(self, selected: bool = False, hovered: bool = False, port: Side | None = None) -> None:
         colours = self._colours
@@ -122,14 +133,31 @@ class LinkItem(QGraphicsPathItem):
         super().__init__()
         self.part = part
         self._colours = colours
-        self._head = QGraphicsPolygonItem(symbols.arrowhead(), self)
-        self._head.setPen(Qt.PenStyle.NoPen)
+        self.course: Course | None = None
+        self._heads: list[QGraphicsPolygonItem] = []
         self.emphasise()
 
+    def follow(self, course: Course) -> None:
+        if course == self.course:
+            return
+        self.course = course
+        self.setPath(course.path())
+        for rank, (tip, turn) in enumerate(course.heads()):
+            head = self._heads[rank] if rank < len(self._heads) else self._new_head()
+            head.setPos(tip)
+            head.setRotation(turn)
+        if len(self._heads) > 1 + course.two_way:
+            self.scene().removeItem(self._heads.pop())
+
     def stretch(self, start: QPointF, end: QPointF) -> None:
-        tip = end - QPointF(symbols.PORT_RADIUS, 0)
-        self.setPath(symbols.route(start, tip))
-        self._head.setPos(tip)
+        self.follow(Course(((start.x(), start.y()), (end.x(), end.y()))))
+
+    def _new_head(self) -> QGraphicsPolygonItem:
+        head = QGraphicsPolygonItem(symbols.arrowhead(), self)
+        head.setPen(Qt.PenStyle.NoPen)
+        head.setBrush(self.pen().color())
+        self._heads.append(head)
+        return head
 
     def corridor(self, reach: float) -> QPainterPath:
         """Everything within `reach` of the line."""
@@ -140,7 +168,8 @@ class LinkItem(QGraphicsPathItem):
     def emphasise(self, selected: bool = False, hovered: bool = False, port: Side | None = None) -> None:
         colour = QColor(self._colours.accent if selected or hovered else self._colours.muted)
         self.setPen(QPen(colour, 3 if selected else 2 if hovered else 1.4))
-        self._head.setBrush(colour)
+        for head in self._heads:
+            head.setBrush(colour)
         self.setZValue(0.5 if selected or hovered else 0)
 
 

@@ -6,12 +6,14 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from engine.systems.checks import Problem
+from engine.systems.model import Link
 from relgui.base.text import tr
-from relgui.diagram import edits
+from relgui.diagram import edits, wiring
+from relgui.diagram.commands.linking import reverse, set_two_way
 from relgui.diagram.draft import Draft
 from relgui.diagram.kinds import kind_of, node_name, rename_block
 from relgui.diagram.looks import terminal_note
-from relgui.widgets.form import Form, Row, button_row, note_row, text_row, title_row
+from relgui.widgets.form import Form, Row, button_row, flag_row, note_row, text_row, title_row
 
 _MOST_PROBLEMS = 8
 
@@ -47,18 +49,28 @@ def _selection_rows(draft: Draft) -> Iterator[Row]:
     part, *others = draft.selection
     if others:
         blocks = len(draft.selection.intersection(draft.now.diagram.blocks))
-        links = len(draft.selection.intersection(draft.now.links))
+        links = len(draft.selection.intersection(draft.now.wires))
         yield title_row(tr("Selection"))
         yield note_row(tr("Blocks: {0}. Links: {1}.").format(blocks, links), "ink")
         yield note_row(tr("Drag one block to move them all, or press Delete to remove them."))
     elif isinstance(part, tuple):
-        yield title_row(tr("Link"))
-        yield note_row(tr("From “{0}” to “{1}”.").format(*(node_name(draft.now, end) for end in part)), "ink")
-        yield note_row(tr("A link never fails, and leads one way. Press Delete to remove it."))
+        yield from _link_rows(draft, part)
     else:
         yield title_row(node_name(draft.now, part))
         yield note_row(terminal_note(part))
         yield from _problem_rows(draft.now.problems_at(part))
+
+
+def _link_rows(draft: Draft, link: Link) -> Iterator[Row]:
+    two_way = draft.now.wires[link]
+    ends = tr("Between “{0}” and “{1}”.") if two_way else tr("From “{0}” to “{1}”.")
+    yield title_row(tr("Link"))
+    yield note_row(ends.format(*(node_name(draft.now, end) for end in link)), "ink")
+    if wiring.turnable(link):
+        yield flag_row(tr("Two-way"), two_way, partial(set_two_way, draft, [link]))
+        if not two_way:
+            yield button_row(tr("Reverse"), partial(reverse, draft, [link]))
+    yield note_row(tr("A link never fails. Drop a block on it to put that block in series."))
 
 
 def _diagram_rows(draft: Draft) -> Iterator[Row]:
@@ -66,7 +78,7 @@ def _diagram_rows(draft: Draft) -> Iterator[Row]:
     rename = partial(draft.document.rename, tr("Rename “{0}”").format(now.name), "diagrams", now.name)
     yield title_row(tr("Diagram"))
     yield text_row(tr("Name"), now.name, rename)
-    yield note_row(tr("1. Drag blocks from the palette."))
+    yield note_row(tr("1. Drag blocks from the palette: onto a link for series, onto a block for parallel."))
     yield note_row(tr("2. Drag from a block's dot onto the next block, from In through to Out."))
     yield note_row(tr("3. Click a component to give it a law."))
     yield note_row(tr("The wheel zooms. To pan, drag with the middle button or with Space held."))

@@ -1,20 +1,17 @@
-"""The scene mirrors the draft, touching only the items that differ from it."""
+"""The drawing of the draft, with what is selected and what lies under the pointer."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from PySide6.QtCore import QLineF, QObject, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QGraphicsScene
 
-from engine.systems.model import Link, Position
+from engine.systems.model import Link
 from relgui.base.theme import theme
 from relgui.diagram.draft import Draft
+from relgui.diagram.drawing import Drawing
 from relgui.diagram.edits import Part
 from relgui.diagram.items import LinkItem, NodeItem, Side
-from relgui.diagram.looks import look_of
-from relgui.diagram.overlay import Mark
 
 _MOST_INSIDE = 12.0
 """However far the view is zoomed out, a port claims no more of its block than this."""
@@ -31,59 +28,29 @@ class Hit:
 NOTHING = Hit()
 
 
-class DiagramScene(QGraphicsScene):
+class DiagramScene(Drawing):
     def __init__(self, draft: Draft, parent: QObject) -> None:
-        super().__init__(parent)
-        self.nodes: dict[str, NodeItem] = {}
-        self.links: dict[Link, LinkItem] = {}
-        self.colours = theme()
+        super().__init__(draft.now, theme(), parent)
         self._draft = draft
         self._selected: frozenset[Part] = frozenset()
         self._hovered = NOTHING
-        self._marks: dict[str, Mark] = {}
-        # Keeping an index up to date costs more, while blocks are dragged, than it saves.
-        self.setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
         draft.changed.connect(self.mirror)
         draft.selection_changed.connect(self._show_selection)
-        self.mirror()
 
     def mirror(self) -> None:
-        now = self._draft.now
-        stale, self.colours = self.colours != theme(), theme()
-        self.setBackgroundBrush(QColor(self.colours.paper))
-        self._keep(self.nodes, () if stale else now.positions)
-        self._keep(self.links, () if stale else now.links)
-        disturbed = {node for node, at in now.positions.items() if self._mirror_node(node, at)}
-        for link in now.links:
-            if link not in self.links:
-                self.links[link] = LinkItem(link, self.colours)
-                self.addItem(self.links[link])
-                self._stretch(link)
-        self._stretch_around(disturbed)
+        self.draw(self._draft.now, theme())
         self._emphasise(self._selected)
         self._show_selection()
-
-    def show_marks(self, marks: Mapping[str, Mark]) -> None:
-        before, self._marks = self._marks, dict(marks)
-        for node in self.nodes.keys() & {*before, *marks}:
-            if before.get(node) != marks.get(node):
-                self.nodes[node].display(look_of(self._draft.now, node, marks.get(node)))
-
-    def place(self, positions: Mapping[str, Position]) -> None:
-        """Moves items without editing the project, while a drag lasts."""
-        for node, at in positions.items():
-            self.nodes[node].setPos(*at)
-        self._stretch_around(positions)
 
     def hover(self, hit: Hit) -> None:
         if hit != self._hovered:
             left, self._hovered = self._hovered, hit
             self._emphasise([left.part, hit.part])
 
-    def hit(self, point: QPointF, reach: float) -> Hit:
+    def hit(self, point: QPointF, reach: float, ignored: str | None = None) -> Hit:
         """The port, else the block, else the link, within `reach` of the point."""
         near = self._items_in(QRectF(point, point).adjusted(-reach, -reach, reach, reach))
-        nodes = [item for item in near if isinstance(item, NodeItem)]
+        nodes = [item for item in near if isinstance(item, NodeItem) and item.part != ignored]
         for node in nodes:
             limit = min(reach, _MOST_INSIDE) if node.contains(point - node.pos()) else reach
             for side in node.ports:
@@ -109,30 +76,6 @@ class DiagramScene(QGraphicsScene):
 
     def _items_in(self, area: QRectF) -> list[Any]:
         return self.items(area, Qt.ItemSelectionMode.IntersectsItemBoundingRect)
-
-    def _keep(self, items: dict[Any, Any], parts: Iterable[Part]) -> None:
-        for part in items.keys() - parts:
-            self.removeItem(items.pop(part))
-
-    def _mirror_node(self, node: str, at: Position) -> bool:
-        """Returns whether its links may have to follow."""
-        if node not in self.nodes:
-            self.nodes[node] = NodeItem(node, self.colours)
-            self.addItem(self.nodes[node])
-        item = self.nodes[node]
-        moved = (item.x(), item.y()) != at
-        if moved:
-            item.setPos(*at)
-        return item.display(look_of(self._draft.now, node, self._marks.get(node))) or moved
-
-    def _stretch_around(self, nodes: Collection[str]) -> None:
-        for link in self.links:
-            if link[0] in nodes or link[1] in nodes:
-                self._stretch(link)
-
-    def _stretch(self, link: Link) -> None:
-        source, target = self.nodes[link[0]], self.nodes[link[1]]
-        self.links[link].stretch(source.port_position(Side.OUTPUT), target.port_position(Side.INPUT))
 
     def _show_selection(self) -> None:
         before, self._selected = self._selected, self._draft.selection

@@ -24,6 +24,7 @@ from relgui.diagram.gestures.link import DrawLink
 from relgui.diagram.gestures.move import SelectAndMove
 from relgui.diagram.gestures.pan import Pan
 from relgui.diagram.gestures.rename import NameEditor
+from relgui.diagram.gestures.scroll import AutoScroll
 from relgui.diagram.kinds import KINDS, kind_of
 from relgui.diagram.mime import dragged_kind
 from relgui.diagram.notice import Notice
@@ -48,6 +49,7 @@ class DiagramView(Viewport):
         self.notice = Notice(draft, self)
         self._gesture: Gesture | None = None
         self._space = False
+        self._scroll = AutoScroll(self)
         self.setAccessibleName(tr("Diagram canvas"))
         self.setAcceptDrops(True)
         self.viewport().setMouseTracking(True)
@@ -79,7 +81,7 @@ class DiagramView(Viewport):
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self._gesture:
-            self._gesture.move(event.position().toPoint())
+            self._move(self._gesture, event.position().toPoint())
         else:
             self._hover(event.position().toPoint())
 
@@ -141,7 +143,7 @@ class DiagramView(Viewport):
         # What is turned down here, such as a file, is offered to the window.
         event.setAccepted(self._gesture is not None)
         if self._gesture:
-            self._gesture.move(event.position().toPoint())
+            self._move(self._gesture, event.position().toPoint())
 
     def dragLeaveEvent(self, event: QDragLeaveEvent) -> None:
         self._give_up()
@@ -149,6 +151,10 @@ class DiagramView(Viewport):
     def dropEvent(self, event: QDropEvent) -> None:
         event.setAccepted(self._gesture is not None)
         self._finish(event.position().toPoint())
+
+    def _move(self, gesture: Gesture, pixel: QPoint) -> None:
+        gesture.move(pixel)
+        self._scroll.follow(gesture, pixel)
 
     def _finish(self, pixel: QPoint) -> None:
         if gesture := self._gesture:
@@ -158,6 +164,7 @@ class DiagramView(Viewport):
     def _give_up(self) -> None:
         if gesture := self._gesture:
             self._gesture = None
+            self._scroll.stop()
             gesture.clear()
 
     def _hold_space(self, held: bool) -> None:

@@ -3,7 +3,7 @@
 from itertools import count
 
 from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter, QResizeEvent, QTransform, QWheelEvent
+from PySide6.QtGui import QCursor, QPainter, QResizeEvent, QTransform, QWheelEvent
 from PySide6.QtWidgets import QFrame, QGraphicsView, QWidget
 
 from engine.systems.model import Position
@@ -14,6 +14,7 @@ from relgui.diagram.scene import DiagramScene, Hit
 
 ZOOM_STEP = 1.2
 _LEAST_ZOOM, _MOST_ZOOM = 0.02, 4.0
+_LEGIBLE_ZOOM = 0.45
 _REACH_PIXELS = 13
 _FIT_MARGIN = 24
 _WORLD = QRectF(-1e7, -1e7, 2e7, 2e7)
@@ -28,6 +29,7 @@ class Viewport(QGraphicsView):
         self.draft = draft
         self.canvas = DiagramScene(draft, self)
         self.fitting = True
+        self.snapping = True
         self.setScene(self.canvas)
         self.setSceneRect(_WORLD)
         self.setFrameShape(QFrame.Shape.NoFrame)
@@ -43,8 +45,25 @@ class Viewport(QGraphicsView):
     def visible_area(self) -> QRectF:
         return self.mapToScene(self.viewport().rect()).boundingRect()
 
-    def hit(self, pixel: QPoint, generosity: float = 1.0) -> Hit:
-        return self.canvas.hit(self.mapToScene(pixel), generosity * _REACH_PIXELS / self.zoom)
+    def hit(self, pixel: QPoint, generosity: float = 1.0, ignored: str | None = None) -> Hit:
+        return self.canvas.hit(self.mapToScene(pixel), generosity * _REACH_PIXELS / self.zoom, ignored)
+
+    def snapped(self, point: QPointF) -> Position:
+        return symbols.snapped(point) if self.snapping else (point.x(), point.y())
+
+    def pointed_spot(self) -> Position:
+        """Under the pointer if that is over the canvas, and else in the middle."""
+        pixel, room = self.viewport().mapFromGlobal(QCursor.pos()), self.viewport().rect()
+        return self.snapped(self.mapToScene(pixel if room.contains(pixel) else room.center()))
+
+    def reveal(self, node: str) -> None:
+        """Brings a block into sight, large enough to read."""
+        self.fitting = False
+        item = self.canvas.nodes[node]
+        if self.zoom < _LEGIBLE_ZOOM:
+            self._set_zoom(1.0)
+            self.centerOn(item)
+        self.ensureVisible(item, 60, 60)
 
     def pan(self, pixels: QPoint) -> None:
         self.fitting = False

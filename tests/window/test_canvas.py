@@ -166,8 +166,10 @@ def test_delete_takes_the_links_and_the_orphaned_component(canvas, document):
     canvas.click("a")
     canvas.click("in", CTRL)
     canvas.key(Key.Key_Delete)
-    assert diagram(document).links == (("b", "out"),)
+    assert set(diagram(document).links) == {("in", "b"), ("b", "out")}
     assert set(document.project.components) == {"Valve", "Spare"}
+    canvas.click(canvas.middle_of_link("b", "out"))
+    canvas.key(Key.Key_Delete)
     assert "No route leads from In to Out" in words(canvas.node("out"))
 
 
@@ -371,10 +373,11 @@ def test_the_scene_mirrors_the_project_through_random_edits(canvas, document, se
         pick.choice(steps)()
         model = diagram(document)
         assert set(scene.nodes) == {"in", "out", *model.blocks}
-        assert set(scene.links) == set(model.links)
+        assert set(map(frozenset, scene.links)) == set(map(frozenset, model.links))
         assert all(scene.nodes[n].pos() == QPointF(*at) for n, at in model.positions.items())
         for (source, _), link in scene.links.items():
-            assert link.path().pointAtPercent(0) == scene.nodes[source].port_position(Side.OUTPUT)
+            start = scene.nodes[source].port_position(Side.OUTPUT)
+            assert link.course.two_way or link.path().pointAtPercent(0) == start
         owners = [*scene.nodes.values(), *scene.links.values()]
         assert len(scene.items()) == sum(1 + len(item.childItems()) for item in owners)
     history.setIndex(0)

@@ -7,8 +7,8 @@ from PySide6.QtGui import QColor, QPen
 
 from engine.systems.model import Position
 from relgui.base.theme import tinted
-from relgui.diagram import symbols
 from relgui.diagram.gestures.gesture import Gesture
+from relgui.diagram.gestures.splice import SplicePreview, add_spliced
 from relgui.diagram.kinds import BlockKind
 from relgui.diagram.viewport import Viewport
 
@@ -21,16 +21,21 @@ class DropBlock(Gesture):
         pen = QPen(QColor(accent), 1.5, Qt.PenStyle.DashLine)
         self._ghost = self.canvas.addPath(kind.outline(), pen, tinted(accent, 0.12))
         self._ghost.setZValue(3)
+        self._splice = SplicePreview(view)
 
     def move(self, pixel: QPoint) -> None:
-        self._ghost.setPos(*self._landing(pixel))
+        self._ghost.setPos(*self._splice.show(pixel, self._landing(pixel)))
 
     def clear(self) -> None:
         self.canvas.removeItem(self._ghost)
+        self._splice.clear()
 
     def finish(self, pixel: QPoint) -> None:
-        self._kind.add(self.draft, self._landing(pixel))
+        if (target := self._splice.target(pixel)) is None:
+            self._kind.add(self.draft, self._landing(pixel))
+        else:
+            add_spliced(self.draft, self._kind, target)
         self.view.setFocus()
 
     def _landing(self, pixel: QPoint) -> Position:
-        return symbols.snapped(self.view.mapToScene(pixel))
+        return self.view.snapped(self.view.mapToScene(pixel))

@@ -21,6 +21,9 @@ class Press:
 class Gesture:
     """Shows a preview while it lasts, and edits the project only in `finish`."""
 
+    scrolls = True
+    """The view scrolls while the pointer is at its edge."""
+
     def __init__(self, view: Viewport) -> None:
         self.view, self.canvas, self.draft = view, view.canvas, view.draft
 

@@ -7,6 +7,8 @@ from relgui.diagram.viewport import Viewport
 
 
 class Pan(PressGesture):
+    scrolls = False
+
     @staticmethod
     def starts_on(press: Press) -> bool:
         return press.space or press.button == Qt.MouseButton.MiddleButton

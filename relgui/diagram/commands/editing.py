@@ -1,0 +1,82 @@
+"""Deleting, renaming, and the clipboard."""
+
+from functools import partial
+
+from PySide6.QtCore import QMimeData
+from PySide6.QtGui import QGuiApplication, QKeySequence
+
+from engine.project.model import Project
+from engine.systems.model import TERMINALS, Position
+from relgui.base.text import tr
+from relgui.diagram import clips, wiring
+from relgui.diagram.commands.group import Commands
+from relgui.diagram.edits import Part
+from relgui.diagram.kinds import node_name
+from relgui.diagram.view import DiagramView
+from relgui.widgets.actions import Actions
+
+CLIP_TYPE = "application/x-relgui-blocks+json"
+_Keys = QKeySequence.StandardKey
+
+
+class Editing(Commands):
+    def __init__(self, view: DiagramView) -> None:
+        super().__init__(view)
+        make, draft = self.command, self.draft
+        self.rename = make(tr("&Rename Block"), view.rename_selected, "F2", lambda: draft.selected_block)
+        self.open = make(tr("&Open Block"), view.open_selected, "Return", lambda: draft.selected_block)
+        self.delete = make(tr("&Delete"), self._delete, None, self._deletable, "delete")
+        self.delete.setShortcuts([QKeySequence("Del"), QKeySequence("Backspace")])
+        self.copying: Actions = [
+            make(tr("Cu&t"), self._cut, _Keys.Cut, self._blocks),
+            make(tr("&Copy"), self._copy, _Keys.Copy, self._blocks),
+            make(tr("D&uplicate"), self._duplicate, "Ctrl+D", self._blocks),
+        ]
+        self.pasting: Actions = [
+            make(tr("&Paste"), partial(self._paste, False), _Keys.Paste),
+            make(tr("Paste as &Same Items"), partial(self._paste, True), "Ctrl+Shift+V"),
+        ]
+
+    def _blocks(self) -> set[str]:
+        return self.draft.selected_nodes.keys() - TERMINALS
+
+    def _deletable(self) -> frozenset[Part]:
+        return self.draft.selection.difference(TERMINALS)
+
+    def _delete(self) -> None:
+        parts = self._deletable()
+        self.draft.apply(self._deletion(parts), wiring.delete_and_close, parts)
+
+    def _deletion(self, parts: frozenset[Part]) -> str:
+        part, *others = parts
+        if others:
+            return tr("Delete {0} items").format(len(parts))
+        if isinstance(part, tuple):
+            return tr("Delete a link")
+        return tr("Delete “{0}”").format(node_name(self.draft.now, part))
+
+    def _copy(self) -> None:
+        mime = QMimeData()
+        mime.setData(CLIP_TYPE, clips.to_json(clips.clip_of(self.draft.now, self._blocks())))
+        QGuiApplication.clipboard().setMimeData(mime)
+
+    def _cut(self) -> None:
+        self._copy()
+        self.draft.apply(tr("Cut"), wiring.delete_and_close, self._deletable())
+
+    def _duplicate(self) -> None:
+        self._insert(tr("Duplicate"), clips.clip_of(self.draft.now, self._blocks()), None, False)
+
+    def _paste(self, same_items: bool) -> None:
+        mime = QGuiApplication.clipboard().mimeData()
+        clip = clips.from_json(bytes(mime.data(CLIP_TYPE).data()) if mime else b"")
+        self._insert(tr("Paste"), clip, self.view.pointed_spot(), same_items)
+
+    def _insert(self, description: str, clip: Project, at: Position | None, same_items: bool) -> None:
+        before = self.draft.now.diagram.blocks
+        self.draft.apply(description, clips.paste, clip, at, same_items)
+        if added := [node for node in self.draft.now.diagram.blocks if node not in before]:
+            self.draft.select(added)
+            self.view.reveal(added[0])
+            shared = tr("These blocks show the same physical items as the originals, and fail with them.")
+            self.say(shared if same_items else tr("The copies are separate items, with the same laws."))

@@ -1,0 +1,77 @@
+"""A scene that shows one version of a diagram, touching only the items that differ from the last."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QGraphicsScene
+
+from engine.systems.model import Link, Position
+from relgui.base.theme import Theme
+from relgui.diagram.draft import Snapshot
+from relgui.diagram.edits import Part
+from relgui.diagram.items import LinkItem, NodeItem
+from relgui.diagram.looks import look_of
+from relgui.diagram.overlay import Mark
+from relgui.diagram.routing import Router
+
+
+class Drawing(QGraphicsScene):
+    def __init__(self, now: Snapshot, colours: Theme, parent: QObject) -> None:
+        super().__init__(parent)
+        self.nodes: dict[str, NodeItem] = {}
+        self.links: dict[Link, LinkItem] = {}
+        self.marks: dict[str, Mark] = {}
+        self.colours = colours
+        self._router = Router({})
+        # Keeping an index up to date costs more, while blocks are dragged, than it saves.
+        self.setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
+        self.draw(now, colours)
+
+    def draw(self, now: Snapshot, colours: Theme) -> None:
+        stale, self.colours, self._now = self.colours != colours, colours, now
+        self.setBackgroundBrush(QColor(colours.paper))
+        self._keep(self.nodes, () if stale else now.positions)
+        self._keep(self.links, () if stale else now.wires)
+        for node, at in now.positions.items():
+            self._draw_node(node, at)
+        boxes = {node: item.box for node, item in self.nodes.items()}
+        if moved := boxes != self._router.boxes:
+            self._router = Router(boxes)
+        for link, two_way in now.wires.items():
+            if link not in self.links:
+                self.links[link] = LinkItem(link, colours)
+                self.addItem(self.links[link])
+            course = self.links[link].course
+            if moved or course is None or course.two_way != two_way:
+                self._route(link)
+
+    def show_marks(self, marks: Mapping[str, Mark]) -> None:
+        before, self.marks = self.marks, dict(marks)
+        for node in self.nodes.keys() & {*before, *marks}:
+            if before.get(node) != marks.get(node):
+                self.nodes[node].display(look_of(self._now, node, marks.get(node)))
+
+    def place(self, positions: Mapping[str, Position]) -> None:
+        """Moves items without editing the project, while a drag lasts. Only their own links follow."""
+        for node, at in positions.items():
+            self.nodes[node].stand_at(at)
+            self._router.move(node, self.nodes[node].box)
+        for link in self.links:
+            if link[0] in positions or link[1] in positions:
+                self._route(link)
+
+    def _keep(self, items: dict[Any, Any], parts: Iterable[Part]) -> None:
+        for part in items.keys() - parts:
+            self.removeItem(items.pop(part))
+
+    def _draw_node(self, node: str, at: Position) -> None:
+        if node not in self.nodes:
+            self.nodes[node] = NodeItem(node, self.colours)
+            self.addItem(self.nodes[node])
+        self.nodes[node].stand_at(at)
+        self.nodes[node].display(look_of(self._now, node, self.marks.get(node)))
+
+    def _route(self, link: Link) -> None:
+        self.links[link].follow(self._router.course(link, self._now.wires[link]))

@@ -1,0 +1,85 @@
+"""A diagram as a picture. It needs no editor, but like any scene it is drawn on the window's thread."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+from PySide6.QtCore import QBuffer, QCoreApplication, QObject, QPointF, QRectF, QSizeF
+from PySide6.QtGui import QImage, QPainter
+from PySide6.QtSvg import QSvgGenerator
+from shiboken6 import delete
+
+from engine.base.errors import TooLarge
+from engine.project.model import Project
+from relgui.base.text import tr
+from relgui.base.theme import LIGHT
+from relgui.diagram.draft import Snapshot
+from relgui.diagram.drawing import Drawing
+from relgui.diagram.overlay import Mark
+
+Marks = Mapping[str, Mark] | None
+
+_MARGIN = 16
+_SHARPEST, _LEAST_LEGIBLE = 2.0, 0.6
+_LONGEST_SIDE, _MOST_PIXELS = 30_000, 40e6
+
+
+def render(project: Project, name: str, painter: QPainter, rect: QRectF, marks: Marks = None) -> None:
+    """Draws the diagram in the middle of `rect`, as large as fits, in the colours of paper."""
+    with _drawn(project, name, marks) as (drawing, bounds):
+        _paint(drawing, bounds, painter, QRectF(rect))
+
+
+def natural_size(project: Project, name: str) -> QSizeF:
+    """At the canvas's own scale."""
+    with _drawn(project, name, None) as (_, bounds):
+        return bounds.size()
+
+
+def png(project: Project, name: str, marks: Marks = None) -> bytes:
+    """Raises TooLarge if the names could not be read."""
+    with _drawn(project, name, marks) as (drawing, bounds):
+        width, height = bounds.width(), bounds.height()
+        scale = min(_SHARPEST, _LONGEST_SIDE / max(width, height), (_MOST_PIXELS / width / height) ** 0.5)
+        if scale < _LEAST_LEGIBLE:
+            raise TooLarge(tr("This diagram is too large for a legible PNG. Export it as SVG."))
+        image = QImage((bounds.size() * scale).toSize(), QImage.Format.Format_RGB32)
+        image.fill(LIGHT.paper)
+        with QPainter(image) as painter:
+            _paint(drawing, bounds, painter, QRectF(image.rect()))
+    buffer = QBuffer()
+    image.save(buffer, "PNG")  # type: ignore[call-overload]
+    return bytes(buffer.data().data())
+
+
+def svg(project: Project, name: str, marks: Marks = None) -> bytes:
+    buffer, picture = QBuffer(), QSvgGenerator()
+    with _drawn(project, name, marks) as (drawing, bounds):
+        page = QRectF(QPointF(), bounds.size())
+        picture.setOutputDevice(buffer)
+        picture.setSize(bounds.size().toSize())
+        picture.setViewBox(page)
+        picture.setTitle(name)
+        with QPainter(picture) as painter:
+            _paint(drawing, bounds, painter, page)
+    return bytes(buffer.data().data())
+
+
+@contextmanager
+def _drawn(project: Project, name: str, marks: Marks) -> Iterator[tuple[Drawing, QRectF]]:
+    owner = QObject(QCoreApplication.instance())
+    try:
+        drawing = Drawing(Snapshot(project, name), LIGHT, owner)
+        drawing.show_marks(marks or {})
+        yield drawing, drawing.itemsBoundingRect().adjusted(-_MARGIN, -_MARGIN, _MARGIN, _MARGIN)
+    finally:
+        delete(owner)
+
+
+def _paint(drawing: Drawing, bounds: QRectF, painter: QPainter, rect: QRectF) -> None:
+    target = QRectF(bounds)
+    target.setSize(bounds.size() * min(rect.width() / bounds.width(), rect.height() / bounds.height()))
+    target.moveCenter(rect.center())
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    drawing.render(painter, target, bounds)
+    painter.restore()
