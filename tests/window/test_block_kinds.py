@@ -7,12 +7,18 @@ from relgui.widgets.labels import Label
 from tests.window.canvas_driver import CanvasDriver
 
 
+class FormDriver(CanvasDriver):
+    def set_field(self, label, text):
+        self.field(label).setFocus()  # Or Enter would go to the canvas, and open the block.
+        return super().set_field(label, text)
+
+
 @pytest.fixture
 def canvas(window):
     window.files.new()
     window.document.reset(Project(diagrams={"main": Diagram()}))
     window.tabs.open("diagrams", "main")
-    return CanvasDriver(window.tabs.page)
+    return FormDriver(window.tabs.page)
 
 
 def block(canvas):
@@ -88,7 +94,7 @@ def test_a_sub_diagram_is_made_opened_and_never_contains_its_holder(canvas, wind
     assert window.document.history.count() == 1
     canvas.field("Open the diagram").click()
     assert window.tabs.part == ("diagrams", "Subsystem 1")
-    inner = CanvasDriver(window.tabs.page)
+    inner = FormDriver(window.tabs.page)
     inner.drop("diagram", (300, 0))
     assert inner.field("Shows").editor.count() == 1
     window.document.history.setIndex(0)
