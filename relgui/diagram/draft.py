@@ -36,7 +36,7 @@ class Snapshot:
 
     @cached_property
     def wires(self) -> dict[Link, bool]:
-        """Each line on the canvas, and whether it is two-way. The first of two opposite links stands for both."""
+        """Each line on the canvas, and whether it is two-way. Of two opposite links, the first is kept."""
         wires: dict[Link, bool] = {}
         for a, b in dict.fromkeys(self.links):
             wires[(b, a) if (b, a) in wires else (a, b)] = (b, a) in wires

@@ -47,16 +47,26 @@ class DiagramScene(Drawing):
             left, self._hovered = self._hovered, hit
             self._emphasise([left.part, hit.part])
 
-    def hit(self, point: QPointF, reach: float, ignored: str | None = None) -> Hit:
+    def hit(self, point: QPointF, reach: float) -> Hit:
         """The port, else the block, else the link, within `reach` of the point."""
-        near = self._items_in(QRectF(point, point).adjusted(-reach, -reach, reach, reach))
-        nodes = [item for item in near if isinstance(item, NodeItem) and item.part != ignored]
-        for node in nodes:
+        near = self._items_near(point, reach)
+        for node in (item for item in near if isinstance(item, NodeItem)):
             limit = min(reach, _MOST_INSIDE) if node.contains(point - node.pos()) else reach
             for side in node.ports:
                 if QLineF(point, node.port_position(side)).length() <= limit:
                     return Hit(node.part, side)
-        for node in nodes:
+        return self._body(near, point, reach)
+
+    def part_under(self, point: QPointF, reach: float, held: str | None) -> Part | None:
+        """What a block is dropped on. Ports do not count, nor does the block that is held."""
+        near = [item for item in self._items_near(point, reach) if item is not self.nodes.get(held or "")]
+        return self._body(near, point, reach).part
+
+    def _items_near(self, point: QPointF, reach: float) -> list[Any]:
+        return self._items_in(QRectF(point, point).adjusted(-reach, -reach, reach, reach))
+
+    def _body(self, near: list[Any], point: QPointF, reach: float) -> Hit:
+        for node in (item for item in near if isinstance(item, NodeItem)):
             if node.contains(point - node.pos()):
                 return Hit(node.part)
         links = [item for item in near if isinstance(item, LinkItem)]

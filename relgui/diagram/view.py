@@ -114,6 +114,8 @@ class DiagramView(Viewport):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Space:
             self._hold_space(True)
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.open_selected()
         elif event.key() != Qt.Key.Key_Escape:
             super().keyPressEvent(event)
         elif self._gesture:

@@ -45,8 +45,8 @@ class Viewport(QGraphicsView):
     def visible_area(self) -> QRectF:
         return self.mapToScene(self.viewport().rect()).boundingRect()
 
-    def hit(self, pixel: QPoint, generosity: float = 1.0, ignored: str | None = None) -> Hit:
-        return self.canvas.hit(self.mapToScene(pixel), generosity * _REACH_PIXELS / self.zoom, ignored)
+    def hit(self, pixel: QPoint, generosity: float = 1.0) -> Hit:
+        return self.canvas.hit(self.mapToScene(pixel), generosity * _REACH_PIXELS / self.zoom)
 
     def snapped(self, point: QPointF) -> Position:
         return symbols.snapped(point) if self.snapping else (point.x(), point.y())

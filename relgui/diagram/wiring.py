@@ -103,7 +103,7 @@ class _Net:
         return joins
 
     def _in_series(self, block: str) -> bool:
-        """It is the only way on from its feeders, or the only way to those it feeds: no branch runs beside."""
+        """It is the only way on from its feeders, or the only way to those it feeds."""
         feeders, fed = self.before[block], self.after[block]
         # A vote counts its inputs, so a join must neither multiply them nor stand in for the count.
         if feeders & fed or (len(feeders) > 1 and not self._votes.isdisjoint({block, *fed})):

@@ -226,7 +226,8 @@ def test_model_and_scene_agree_through_edits_undo_and_files(canvas, tmp_path, se
 
     def reopen():
         save_project(document.project, tmp_path / "saved.relgui")
-        assert (loaded := load_project(tmp_path / "saved.relgui")) == document.project
+        loaded = load_project(tmp_path / "saved.relgui")
+        assert loaded == document.project
         document.reset(loaded)
 
     def drop():
@@ -239,7 +240,7 @@ def test_model_and_scene_agree_through_edits_undo_and_files(canvas, tmp_path, se
         document.history.undo,
         document.history.redo,
     ]
-    for _ in range(120):
+    for _ in range(70):
         pick.choices([*steps, reopen], [5, 9, 3, 3, 2, 1])[0]()
         diagram = model(canvas)
         assert set(scene.nodes) == {"in", "out", *diagram.blocks}

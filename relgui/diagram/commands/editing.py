@@ -24,7 +24,9 @@ class Editing(Commands):
         super().__init__(view)
         make, draft = self.command, self.draft
         self.rename = make(tr("&Rename Block"), view.rename_selected, "F2", lambda: draft.selected_block)
-        self.open = make(tr("&Open Block"), view.open_selected, "Return", lambda: draft.selected_block)
+        self.open = make(
+            tr("&Open Block") + "\tEnter", view.open_selected, None, lambda: draft.selected_block
+        )
         self.delete = make(tr("&Delete"), self._delete, None, self._deletable, "delete")
         self.delete.setShortcuts([QKeySequence("Del"), QKeySequence("Backspace")])
         self.copying: Actions = [

@@ -17,7 +17,7 @@ from relgui.diagram.layout import ROW
 from relgui.diagram.scene import NOTHING, Hit
 from relgui.diagram.viewport import Viewport
 
-_GENEROSITY = 2.5
+_REACH_PIXELS = 32
 _NEW = ""
 
 
@@ -62,8 +62,9 @@ class SplicePreview:
         self._sketch.hide()
 
     def target(self, pixel: QPoint) -> Part | None:
-        part = self._view.hit(pixel, _GENEROSITY, self._held).part
-        return part if can_take(self._view.draft.now, part) else None
+        view = self._view
+        part = view.canvas.part_under(view.mapToScene(pixel), _REACH_PIXELS / view.zoom, self._held)
+        return part if can_take(view.draft.now, part) else None
 
     def show(self, pixel: QPoint, at: Position) -> Position:
         """Returns where the block is sketched, given where it is held."""
