@@ -18,7 +18,7 @@ from engine.tables.units import conversion
 
 TOP = "main"
 
-_REFERENCES = ("event", "gate", "basic-event", "house-event")
+_LEAVES = ("event", "gate", "basic-event", "house-event", "constant")
 
 _Input = ComponentBlock | SubDiagram | bool
 """A bool is a house event, or a gate that house events decide: True has occurred."""
@@ -34,6 +34,7 @@ class _Gate(NamedTuple):
 def read_fault_tree(path: Path, time_unit: str = "h") -> Project:
     """Each gate becomes a diagram, and the top gate the first one. Raises InvalidModel."""
     definitions = read_definitions(path)
+    _check_operators(definitions)
     gates = _gates(definitions)
     order = _bottom_up(gates)
     diagrams = _diagrams(gates, order)
@@ -42,6 +43,21 @@ def read_fault_tree(path: Path, time_unit: str = "h") -> Project:
         for name, event in definitions.basic_events.items()
     }
     return Project(components=components, diagrams=diagrams)
+
+
+def _check_operators(definitions: Definitions) -> None:
+    """Names every kind that is not supported, each with the first gate that uses it."""
+    refused: dict[str, str] = {}
+    for name, gate in definitions.gates.items():
+        formulas = content(gate)
+        for formula in formulas:
+            formulas += content(formula)
+            if formula.tag not in (*_LEAVES, "and", "or", "atleast"):
+                refused.setdefault(
+                    formula.tag, f"Gate “{name}” uses “{formula.tag}”, which is not supported."
+                )
+    if refused:
+        raise InvalidModel(" ".join([*refused.values(), "Only and, or and atleast make a block diagram."]))
 
 
 def _gates(definitions: Definitions) -> dict[str, _Gate]:
@@ -55,7 +71,7 @@ def _gates(definitions: Definitions) -> dict[str, _Gate]:
         k, arguments = _threshold(where, formula)
         inputs: list[_Input] = []
         for argument in arguments:
-            if argument.tag in (*_REFERENCES, "constant"):
+            if argument.tag in _LEAVES:
                 inputs.append(_input(where, argument, definitions))
                 continue
             nested = unique_name(f"{holder}.{len(pending) - len(definitions.gates) + 1}", taken)
@@ -67,10 +83,8 @@ def _gates(definitions: Definitions) -> dict[str, _Gate]:
 
 
 def _threshold(where: str, formula: Element) -> tuple[int, list[Element]]:
-    if formula.tag in (*_REFERENCES, "constant"):
+    if formula.tag in _LEAVES:
         return 1, [formula]
-    if formula.tag not in ("and", "or", "atleast"):
-        raise unsupported(where, formula, "Only and, or and atleast gates make a block diagram.")
     if not (arguments := content(formula)):
         raise InvalidModel(f"{where} has an “{formula.tag}” with no inputs.")
     if formula.tag != "atleast":
