@@ -2,7 +2,6 @@
 
 from functools import partial
 
-from PySide6.QtCore import QMimeData
 from PySide6.QtGui import QGuiApplication, QKeySequence
 
 from engine.project.model import Project
@@ -15,7 +14,6 @@ from relgui.diagram.kinds import node_name
 from relgui.diagram.view import DiagramView
 from relgui.widgets.actions import Actions
 
-CLIP_TYPE = "application/x-relgui-blocks+json"
 _Keys = QKeySequence.StandardKey
 
 
@@ -58,9 +56,9 @@ class Editing(Commands):
         return tr("Delete “{0}”").format(node_name(self.draft.now, part))
 
     def _copy(self) -> None:
-        mime = QMimeData()
-        mime.setData(CLIP_TYPE, clips.to_json(clips.clip_of(self.draft.now, self._blocks())))
-        QGuiApplication.clipboard().setMimeData(mime)
+        # As text: a QMimeData made in Python crashes the exit if the clipboard still holds it.
+        clip = clips.clip_of(self.draft.now, self._blocks())
+        QGuiApplication.clipboard().setText(clips.to_json(clip).decode())
 
     def _cut(self) -> None:
         self._copy()
@@ -70,8 +68,7 @@ class Editing(Commands):
         self._insert(tr("Duplicate"), clips.clip_of(self.draft.now, self._blocks()), None, False)
 
     def _paste(self, same_items: bool) -> None:
-        mime = QGuiApplication.clipboard().mimeData()
-        clip = clips.from_json(bytes(mime.data(CLIP_TYPE).data()) if mime else b"")
+        clip = clips.from_json(QGuiApplication.clipboard().text().encode(errors="replace"))
         self._insert(tr("Paste"), clip, self.view.pointed_spot(), same_items)
 
     def _insert(self, description: str, clip: Project, at: Position | None, same_items: bool) -> None:
