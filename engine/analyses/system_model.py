@@ -16,6 +16,7 @@ from engine.systems.checks import wiring_problems
 from engine.systems.compiler import Compiled, compile_diagram
 from engine.systems.lives import Fixed, Life, Lives
 from engine.systems.model import Component, Standby
+from engine.systems.standby import ColdStandby
 from engine.systems.system import System, round_up
 
 MOST_TIMES = 10_000
@@ -37,8 +38,6 @@ def system_of(context: Context, diagram: str, level: int = 1) -> System:
 
 def assemble(compiled: Compiled, life: Callable[[str], Law | Fixed]) -> System:
     def standby(block: Standby) -> Life:
-        from engine.systems.standby import ColdStandby
-
         return ColdStandby(tuple(map(life, block.members)), block.switch)
 
     standbys, events = compiled.standbys, compiled.structure.events
@@ -124,7 +123,3 @@ def plot_times(system: System, wanted: Floats) -> Floats:
     end = max(system.horizon or 0.0, round_up(1.05 * wanted.max()) if wanted.any() else 0.0) or 1.0
     # The early points serve a logarithmic axis, and a fall that ends long before the wanted times.
     return np.union1d(np.linspace(0, end, _PLOT_POINTS), np.geomspace(end * 1e-4, end * 0.05, 28))
-
-
-def wiring_notes(context: Context, diagram: str) -> tuple[Note, ...]:
-    return model_notes(context, diagram)

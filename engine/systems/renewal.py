@@ -8,6 +8,7 @@ from engine.base.arrays import Floats, floats
 from engine.base.errors import TooLarge
 from engine.base.progress import checkpoint
 from engine.laws.law import Law
+from engine.systems.renewal_grid import down_chances_on_grid
 from engine.systems.standby_spells import Spell
 from engine.systems.standby_sums import HEAD, added, spell_of, up_to_half
 
@@ -38,6 +39,14 @@ def renewal_counts(law: Law, duration: float) -> Floats:
 
 
 def down_chances(life: Law, repair: Law, times: Floats, steady: float) -> Floats:
+    """U(t): from the grid where that is accurate, and from the series at the other, mostly early, times."""
+    chances = down_chances_on_grid(life, repair, times, steady) if times.size else times.copy()
+    rest = np.isnan(chances)
+    chances[rest] = down_chances_by_series(life, repair, times[rest], steady)
+    return chances
+
+
+def down_chances_by_series(life: Law, repair: Law, times: Floats, steady: float) -> Floats:
     """The alternating renewal equation, solved by its series: U(t) = Σ P(repair k is under way at t).
 
     Every term is positive. Once U has stayed at `steady` for two cycles, later times take that value.

@@ -5,7 +5,8 @@ from typing import Literal, NamedTuple
 
 from engine.analyses.measures import importance, life, structural
 from engine.analyses.measures.subject import Subject
-from engine.base.errors import Refusal
+from engine.analyses.availability import availability_result
+from engine.base.errors import InvalidModel, Refusal
 from engine.base.results import Figure, Result
 
 Extra = Literal[
@@ -30,8 +31,10 @@ class Measure(NamedTuple):
 
 
 def _availability(subject: Subject) -> Result:
-    from engine.analyses.availability import availability_result
-
+    if subject.level != 1:
+        raise InvalidModel(
+            "Availability is for level 1 only: a level's chance does not say when it is restored."
+        )
     found = availability_result(subject.context, subject.diagram, subject.times)
     return Result({"availability": found.values}, found.notes, found.figures, found.tables, found.plots)
 
