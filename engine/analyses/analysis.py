@@ -6,6 +6,7 @@ from typing import ClassVar, Protocol, TypeVar
 from engine.base.errors import InvalidModel
 from engine.base.record import Record
 from engine.base.results import Result
+from engine.copulas.group import Group
 from engine.laws.law import Law
 from engine.systems.model import Component, Diagram
 from engine.tables.columns import Columns
@@ -22,6 +23,9 @@ class Context(Protocol):
     @property
     def wants_plots(self) -> bool:
         """False where nobody would see them."""
+
+    @property
+    def dependence(self) -> tuple[Group, ...]: ...
 
     def component(self, name: str) -> Component: ...
 

@@ -63,7 +63,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"relgui-cli {VERSION}")
     commands = parser.add_subparsers(dest="command", required=True)
     run = commands.add_parser("run", help="run every analysis in a project")
-    run.add_argument("project", metavar="PROJECT", help="a .relgui file")
+    run.add_argument("project", metavar="PROJECT", help="a .relgui file, or an Open-PSA fault tree")
     fit = commands.add_parser("fit", help="fit a lifetime law to a spreadsheet")
     fit.add_argument("data", metavar="DATA", help="a CSV file or a workbook")
     fit.add_argument(

@@ -60,6 +60,7 @@ def rename(project: Project, section: Section, old: str, new: str) -> Project:
         project,
         components=follow(project.components),
         analyses=follow(project.analyses),
+        dependence=tuple(_follow(group, section, old, new) for group in project.dependence),
         diagrams={name: replace(d, blocks=follow(d.blocks)) for name, d in project.diagrams.items()},
     )
 

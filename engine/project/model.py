@@ -10,6 +10,7 @@ from engine.analyses.nonparametric import NonparametricAnalysis
 from engine.analyses.spares import SparesAnalysis
 from engine.analyses.system import SystemAnalysis
 from engine.base.record import Record
+from engine.copulas.group import Group
 from engine.systems.model import Component, Diagram
 from engine.tables.dataset import Dataset
 
@@ -38,5 +39,6 @@ class Project(Record, frozen=True):
     mission_time: float = 1000.0
     components: dict[str, Component] = {}
     diagrams: dict[str, Diagram] = {}
+    dependence: tuple[Group, ...] = ()
     datasets: dict[str, Dataset] = {}
     analyses: dict[str, AnyAnalysis] = {}

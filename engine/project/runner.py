@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 from engine.analyses.analysis import Analysis
 from engine.base.errors import InvalidModel, Refusal
 from engine.base.results import Result, attempt
+from engine.copulas.group import Group
 from engine.project.edits import without_positions
 from engine.project.model import NOUNS, Project, Section
 from engine.systems.model import Component, Diagram
@@ -65,6 +66,10 @@ class ProjectContext:
     @property
     def time_unit(self) -> str:
         return cast(str, self._read(("time_unit", None)))
+
+    @property
+    def dependence(self) -> tuple[Group, ...]:
+        return cast(tuple[Group, ...], self._read(("dependence", None)))
 
     def component(self, name: str) -> Component:
         return cast(Component, self._part("components", name))

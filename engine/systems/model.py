@@ -22,7 +22,7 @@ class Component(Record, frozen=True):
 
     law: StatedLaw | None = None
     fit: str | None = None
-    reliability: float | None = None
+    reliability: float | tuple[float, float] | None = None
     unreliability: float | None = None
     levels: tuple[float, ...] | None = None
     repair: StatedLaw | None = None

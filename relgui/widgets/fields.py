@@ -74,8 +74,8 @@ class TypedField(Field[T]):
     def finish(self) -> None:
         if self.editor.text() == self._shown:
             self.problem.say("")
-        else:
-            self.offer(lambda: self._parse(self.editor.text()))
+        elif not self.offer(lambda: self._parse(self.editor.text())) and self._shown:
+            self.problem.say(self.problem.text() + " " + tr("It is still {0}.").format(self._shown))
 
 
 def text_field(commit: Callable[[str], object]) -> TypedField[str]:

@@ -14,7 +14,7 @@ def component_caption(project: Project, name: str) -> str:
     values = values_caption(component, project.time_unit)
     if component.law is None and component.fit is not None:
         return tr("From the fit") + "\n" + values
-    if component.law is None and component.reliability is not None:
+    if component.law is None and (component.reliability, component.unreliability) != (None, None):
         return values
     return f"{source_caption(component)}\n{values}".rstrip()
 
@@ -31,6 +31,8 @@ def values_caption(component: Component, time_unit: str) -> str:
         return component.fit
     if component.reliability is not None:
         return f"R = {format_number(component.reliability)}"
+    if component.unreliability is not None:
+        return f"F = {format_number(component.unreliability)}"
     return "; ".join(map(format_number, component.levels or ()))
 
 

@@ -15,8 +15,8 @@ from engine.project.model import Project
 from engine.systems.model import Component
 from relgui.base.text import tr
 
-FIXED, FIT, LEVELS, NO_REPAIR = "fixed", "fit", "levels", "none"
-_FIRST_RELIABILITY = 0.99
+FIXED, FIXED_FAILURE, FIT, LEVELS, NO_REPAIR = "fixed", "fixed failure", "fit", "levels", "none"
+_FIRST_RELIABILITY, _FIRST_UNRELIABILITY = 0.99, 0.01
 _FIRST_LEVELS = (0.01, 0.09, 0.9)
 _FIRST_REPAIR_RATE = 0.1
 _SUM_TOLERANCE = 1e-9
@@ -40,7 +40,12 @@ def fit_names(project: Project) -> list[str]:
 
 
 def source_titles() -> dict[str, str]:
-    others = {FIXED: tr("Fixed reliability"), FIT: tr("Fitted to data"), LEVELS: tr("Multi-state")}
+    others = {
+        FIXED: tr("Fixed reliability"),
+        FIXED_FAILURE: tr("Fixed failure probability"),
+        FIT: tr("Fitted to data"),
+        LEVELS: tr("Multi-state"),
+    }
     return _law_titles() | others
 
 
@@ -52,7 +57,12 @@ def source_of(component: Component) -> str | None:
     """Where its reliability comes from: a key of `source_titles`."""
     if component.law is not None:
         return component.law.name
-    given = {FIT: component.fit, FIXED: component.reliability, LEVELS: component.levels}
+    given = {
+        FIT: component.fit,
+        FIXED: component.reliability,
+        FIXED_FAILURE: component.unreliability,
+        LEVELS: component.levels,
+    }
     return next((source for source, value in given.items() if value is not None), None)
 
 
@@ -65,6 +75,8 @@ def with_source(component: Component, source: str, fits: Sequence[str]) -> Compo
         return component
     if source == FIXED:
         return with_reliability(component, _FIRST_RELIABILITY)
+    if source == FIXED_FAILURE:
+        return with_unreliability(component, _FIRST_UNRELIABILITY)
     if source == LEVELS:
         return with_levels(component, _FIRST_LEVELS)
     if source != FIT:
@@ -104,6 +116,12 @@ def with_reliability(component: Component, reliability: float) -> Component:
     if not 0 <= reliability <= 1:
         raise InvalidModel(tr("A reliability lies between 0 and 1. For 95 %, type 0.95."))
     return Component(reliability=reliability, repair=component.repair)
+
+
+def with_unreliability(component: Component, unreliability: float) -> Component:
+    if not 0 <= unreliability <= 1:
+        raise InvalidModel(tr("A probability lies between 0 and 1. For 5 %, type 0.05."))
+    return Component(unreliability=unreliability, repair=component.repair)
 
 
 def with_levels(component: Component, levels: Sequence[float]) -> Component:

@@ -12,7 +12,7 @@ from engine.laws.weibull import Exponential
 from engine.systems.model import Component
 from relgui.base.text import tr
 from relgui.diagram.components import changes
-from relgui.diagram.components.changes import FIT, FIXED, LEVELS, Slot
+from relgui.diagram.components.changes import FIT, FIXED, FIXED_FAILURE, LEVELS, Slot
 from relgui.diagram.components.rates import RateForm, failure_forms, repair_forms
 from relgui.state.document import Document
 from relgui.widgets.form import Row, button_row, choice_row, note_row, numbers_row, optional_number_row
@@ -46,6 +46,11 @@ class ComponentRows:
         elif source == FIXED:
             hint = tr("The probability that it works, from 0 to 1, the same at all times.")
             yield self._number(tr("Reliability"), lambda c: c.reliability, changes.with_reliability, "", hint)
+        elif source == FIXED_FAILURE:
+            hint = tr("The probability that it has failed, from 0 to 1, the same at all times.")
+            yield self._number(
+                tr("Probability"), lambda c: c.unreliability, changes.with_unreliability, "", hint
+            )
         elif source == LEVELS:
             levels = self._common(lambda component: component.levels) or ()
             yield numbers_row(tr("Levels"), levels, partial(self._apply, changes.with_levels))

@@ -120,6 +120,8 @@ def _parameters(component: Component) -> str:
         return "; ".join(format_exact(law.parameters[p.name]) for p in signature if p.name in law.parameters)
     if component.reliability is not None:
         return format_exact(component.reliability)
+    if component.unreliability is not None:
+        return format_exact(component.unreliability)
     return component.fit or "; ".join(map(format_exact, component.levels or ()))
 
 
@@ -131,6 +133,8 @@ def _with_parameters(fits: list[str], component: Component, text: str) -> Compon
         return changes.with_fit(component, text)
     if source == changes.FIXED:
         return changes.with_reliability(component, parse_number(text))
+    if component.unreliability is not None:
+        return changes.with_unreliability(component, parse_number(text))
     if source == changes.LEVELS:
         return changes.with_levels(component, parse_numbers(text))
     if source is None or source not in LAWS:

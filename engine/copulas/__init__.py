@@ -1,0 +1,1 @@
+"""Copulas: how the lives of several components hang together."""
