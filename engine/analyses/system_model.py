@@ -3,17 +3,20 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
 from engine.analyses.analysis import Context
 from engine.base.arrays import Floats, floats
-from engine.base.errors import InvalidModel, Place, Refusal
+from engine.base.errors import InvalidModel, NotIdentifiable, Place, Refusal
 from engine.base.progress import unpublished
 from engine.base.results import Note
+from engine.copulas.catalogue import check_groups, copula_of
 from engine.laws.law import Law
 from engine.systems.checks import wiring_problems
 from engine.systems.compiler import Compiled, compile_diagram
+from engine.systems.dependence import Joined
 from engine.systems.lives import Fixed, Life, Lives
 from engine.systems.model import Component, Standby
 from engine.systems.standby import ColdStandby
@@ -22,31 +25,66 @@ from engine.systems.system import System, round_up
 MOST_TIMES = 10_000
 _PLOT_POINTS = 161
 
+End = Literal["low", "high"] | None
+"""Which end to take of a reliability that is known only within a range."""
+
 
 def compiled_of(context: Context, diagram: str) -> Compiled:
     return context.cached(("structure", diagram), lambda: compile_diagram(diagram, context.diagram))
 
 
-def system_of(context: Context, diagram: str, level: int = 1) -> System:
+def system_of(context: Context, diagram: str, level: int = 1, end: End = None) -> System:
     """With multi-state components, the system that works while it delivers at least `level`."""
 
     def build() -> System:
-        return assemble(compiled_of(context, diagram), lambda name: life_of(context, name, level))
+        return assemble(
+            context, compiled_of(context, diagram), lambda name: life_of(context, name, level, end)
+        )
 
-    return context.cached(("system", diagram, level), build)
+    return context.cached(("system", diagram, level, end), build)
 
 
-def assemble(compiled: Compiled, life: Callable[[str], Law | Fixed]) -> System:
+def has_ranges(context: Context, diagram: str) -> bool:
+    compiled = compiled_of(context, diagram)
+    standbys = compiled.standbys
+    names = (
+        name for e in compiled.structure.events for name in (standbys[e].members if e in standbys else (e,))
+    )
+    return any(isinstance(context.component(name).reliability, tuple) for name in names)
+
+
+def groups_of(context: Context, compiled: Compiled) -> tuple[Joined, ...]:
+    """The groups that tie two events or more. Members outside the diagram drop out of their copula."""
+    check_groups(context.dependence)
+    row_of = {event: row for row, event in enumerate(compiled.structure.events)}
+    waiting = {member for block in compiled.standbys.values() for member in block.members}
+    joined = []
+    for number, group in enumerate(context.dependence, 1):
+        try:
+            copula = copula_of(group)
+            for member in group.members:
+                context.component(member)
+                if member in waiting:
+                    message = f"“{member}” is in a standby block, whose members cannot be in a group."
+                    raise InvalidModel(message, Place(component=member, field="members"))
+        except Refusal as refusal:
+            raise refusal.within(f"Dependence group {number}") from None
+        rows = [row_of[member] for member in group.members if member in row_of]
+        if len(rows) > 1 and not copula.independent:
+            joined.append(Joined(group, copula, np.array(rows)))
+    return tuple(joined)
+
+
+def assemble(context: Context, compiled: Compiled, life: Callable[[str], Law | Fixed]) -> System:
     def standby(block: Standby) -> Life:
         return ColdStandby(tuple(map(life, block.members)), block.switch)
 
     standbys, events = compiled.standbys, compiled.structure.events
-    return System(
-        compiled.structure, Lives([standby(standbys[e]) if e in standbys else life(e) for e in events])
-    )
+    lives = Lives([standby(standbys[e]) if e in standbys else life(e) for e in events])
+    return System(compiled.structure, lives, groups_of(context, compiled))
 
 
-def life_of(context: Context, name: str, level: int = 1) -> Law | Fixed:
+def life_of(context: Context, name: str, level: int = 1, end: End = None) -> Law | Fixed:
     component = context.component(name)
     try:
         if component.sources != 1:
@@ -54,14 +92,14 @@ def life_of(context: Context, name: str, level: int = 1) -> Law | Fixed:
         if component.law:
             return component.law.build()
         if component.fit is None:
-            return _fixed(component, level)
+            return _fixed(component, level, end)
         with unpublished():
             return context.analysis(component.fit).estimate_law(context)
     except Refusal as refusal:
         raise refusal.within(f"Component “{name}”", replace(refusal.place, component=name)) from None
 
 
-def _fixed(component: Component, level: int) -> Fixed:
+def _fixed(component: Component, level: int, end: End) -> Fixed:
     match component:
         case Component(levels=tuple(levels)):
             if len(levels) < 2 or min(levels) < 0 or not math.isclose(math.fsum(levels), 1, abs_tol=1e-6):
@@ -71,6 +109,17 @@ def _fixed(component: Component, level: int) -> Fixed:
             return Fixed(*(math.fsum(part) / math.fsum(levels) for part in (levels[level:], levels[:level])))
         case Component(reliability=float() | int() as works) if 0 <= works <= 1:
             return Fixed(works, 1 - works)
+        case Component(reliability=(low, high)):
+            if not 0 <= low <= high <= 1:
+                raise InvalidModel(
+                    f"A range runs from low to high within 0 to 1, and {low} to {high} does not."
+                )
+            if end is None and low < high:
+                raise NotIdentifiable(
+                    "Its reliability is known only within a range, so the system has no single value. "
+                    "Use the bounds analysis."
+                )
+            return Fixed(high, 1 - high) if end == "high" else Fixed(low, 1 - low)
         case Component(unreliability=float() | int() as fails) if 0 <= fails <= 1:
             return Fixed(1 - fails, fails)
     stated = component.unreliability if component.reliability is None else component.reliability
@@ -101,8 +150,11 @@ def model_notes(context: Context, diagram: str) -> tuple[Note, ...]:
     problems = [problem.message for problem in wiring_problems(context.diagram(diagram))]
     if len(problems) > 3:
         problems[2:] = [f"{len(problems) - 2} more blocks are marked on the diagram."]
-    told = " ".join(problems)
-    if idle := [event for event in idle_events(system_of(context, diagram)) if f"“{event}”" not in told]:
+    told, system = (
+        " ".join(problems),
+        system_of(context, diagram, end="low" if has_ranges(context, diagram) else None),
+    )
+    if idle := [event for event in idle_events(system) if f"“{event}”" not in told]:
         names = ", ".join(f"“{event}”" for event in idle[:4]) + (
             f" and {len(idle) - 4} more" * (len(idle) > 4)
         )

@@ -33,7 +33,7 @@ def what_if(context: Context, name: str, works: Mapping[str, bool]) -> System:
     compiled = compiled_of(context, name)
     if others:
         compiled = context.cached(("what if", name, *others.items()), lambda: _forced(context, name, others))
-    return assemble(compiled, life)
+    return assemble(context, compiled, life)
 
 
 def _forced(context: Context, name: str, works: Mapping[str, bool]) -> Compiled:

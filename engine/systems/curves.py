@@ -13,7 +13,7 @@ Span = tuple[float, float]
 
 _LATEST = 1e300
 _NEGLIGIBLE = 1e-11
-_COARSE_ERROR = 1e-7
+COARSE_ERROR = 1e-7
 """Allowed to the 9-point rule on a panel. The 17-point value, which is kept, is far closer."""
 
 
@@ -29,7 +29,7 @@ _POINTS = (1 - np.cos(np.linspace(0, np.pi, 17))) / 2
 _FINE, _COARSE = _clenshaw_curtis(16), _clenshaw_curtis(8)
 
 
-def area(curve: Curve, span: Span, tail_index: float, tolerance: float = _COARSE_ERROR) -> float:
+def area(curve: Curve, span: Span, tail_index: float, tolerance: float = COARSE_ERROR) -> float:
     """∫R dt over all positive time, by adaptive quadrature in ln t. In the end R falls like t^−tail_index."""
     if tail_index <= 1:
         return math.inf
