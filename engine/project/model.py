@@ -4,10 +4,12 @@ from typing import Literal
 
 from engine.analyses.availability import AvailabilityAnalysis
 from engine.analyses.bounds import BoundsAnalysis
+from engine.analyses.copula_fit import CopulaFitAnalysis
 from engine.analyses.fit import FitAnalysis
 from engine.analyses.fit_all import FitAllAnalysis
 from engine.analyses.nonparametric import NonparametricAnalysis
 from engine.analyses.spares import SparesAnalysis
+from engine.analyses.sweep import SweepAnalysis
 from engine.analyses.system import SystemAnalysis
 from engine.base.record import Record
 from engine.copulas.group import Group
@@ -17,10 +19,12 @@ from engine.tables.dataset import Dataset
 AnyAnalysis = (
     SystemAnalysis
     | BoundsAnalysis
+    | SweepAnalysis
     | AvailabilityAnalysis
     | SparesAnalysis
     | FitAnalysis
     | FitAllAnalysis
+    | CopulaFitAnalysis
     | NonparametricAnalysis
 )
 """The table of analysis kinds."""

@@ -17,7 +17,8 @@ from engine.tables.dataset import Dataset
 from engine.tables.grid import RawColumn
 from engine.tables.headers import read_header
 from engine.tables.locate import locate_table
-from engine.tables.roles import Layout, assign_roles
+from engine.tables.pairs import are_paired, state_label, time_label
+from engine.tables.roles import Layout, assign_roles, check_beside_pairs
 from engine.tables.rules import RULES, first_conflict
 from engine.tables.sources import read_grids
 from engine.tables.states import FAILED, read_states
@@ -26,11 +27,17 @@ from engine.tables.vocabulary import OPEN_ENDS, ROLE_HEADERS
 
 
 def read_dataset(dataset: Dataset, time_unit: str) -> Columns:
-    """`time`, `state` and `count`, or `lower`, `upper` and `count`; then whatever else the file has."""
+    """`time`, `state` and `count`, or `lower`, `upper` and `count`; then whatever else the file has.
+
+    A table of pairs keeps its own headers and units.
+    """
     if not dataset.file:
         raise InvalidData("It has no rows, and names no file.")
     path = Path(dataset.file)
-    layout = assign_roles(locate_table(path.name, read_grids(path)))
+    table = locate_table(path.name, read_grids(path))
+    if are_paired(column.header for column in table):
+        return _read_pairs(table, dataset, time_unit)
+    layout = assign_roles(table)
     clean = _defaults(layout) | _numbers(layout, time_unit)
     if "state" in layout.roles:
         clean["state"] = read_states(layout.roles["state"], dataset.failed, layout.state_is_guessed)
@@ -41,6 +48,26 @@ def read_dataset(dataset: Dataset, time_unit: str) -> Columns:
         raise layout.roles[role].bad_cell(*fault)
     ordered = {role: clean[role] for role in ROLE_HEADERS if role in clean}
     return Columns(ordered | {column.header: read_other(column) for column in layout.others})
+
+
+def _read_pairs(table: list[RawColumn], dataset: Dataset, time_unit: str) -> Columns:
+    clean: dict[str, Column] = {}
+    for column in table:
+        name = "count" if read_header(column.header).role == "count" else column.header
+        if name in clean:
+            raise InvalidData(f"{column.where()}: another column has this header. Rename or delete one.")
+        if name == "count":
+            clean[name] = _read_role(name, column, time_unit)
+        elif time_label(name):
+            clean[name] = read_numbers(column)
+            if fault := RULES["time"].first_fault(clean[name]):
+                raise column.bad_cell(*fault)
+        elif state_label(name) is not None and not read_header(name).is_descriptive:
+            clean[name] = read_states(column, dataset.failed)
+        else:
+            check_beside_pairs(column)
+            clean[name] = read_other(column)
+    return Columns(clean)
 
 
 def _defaults(layout: Layout) -> dict[str, Column]:

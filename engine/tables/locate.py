@@ -7,6 +7,7 @@ import numpy as np
 from engine.base.errors import InvalidData
 from engine.tables.grid import Grid, RawColumn, cell_text
 from engine.tables.headers import is_telling, read_header
+from engine.tables.pairs import are_paired
 from engine.tables.units import known_unit
 from engine.tables.vocabulary import plain
 
@@ -22,7 +23,8 @@ def locate_table(file: str, grids: Sequence[Grid]) -> list[RawColumn]:
     if not headed:
         raise InvalidData(
             f"{file}: no column of times was found. Give the table a first row of headers, "
-            "with “time” and “state”, or with “lower” and “upper”."
+            "with “time” and “state”, or with “lower” and “upper”. For paired lifetimes, use "
+            "“time_1”, “state_1”, “time_2” and “state_2”."
         )
     grid, header_row = headed[0]
     for other in filled:
@@ -40,6 +42,9 @@ def _header_row(grid: Grid) -> int | None:
     for row, cells in enumerate(grid.cells[:_ROWS_SEARCHED]):
         roles = {read_header(cell).role for cell in cells if cell and isinstance(cell, str)}
         if roles & {"time", "lower", "upper"}:
+            return row
+    for row, cells in enumerate(grid.cells[:_ROWS_SEARCHED]):
+        if are_paired(cell for cell in cells if isinstance(cell, str)):
             return row
     return None
 

@@ -48,6 +48,18 @@ def assign_roles(columns: Sequence[RawColumn]) -> Layout:
     return Layout(roles, list(others.values()), guessed is not None)
 
 
+def check_beside_pairs(column: RawColumn) -> None:
+    """Refuses a further column of a table of pairs, if it may change what the times mean."""
+    _check_no_total(column)
+    _check_not_units(column)
+    header = read_header(column.header)
+    if header.role or (is_telling(header.words) and not header.is_descriptive):
+        raise InvalidData(
+            f"{column.where()}: this may bear on the lifetimes, but pairs take only times, states and a "
+            "count. If it does not, rename it “note”."
+        )
+
+
 def _check_combination(roles: dict[str, RawColumn]) -> None:
     ends = [roles[end] for end in ("lower", "upper") if end in roles]
     if len(ends) == 1:

@@ -1,5 +1,6 @@
 """Tells failures from survivors."""
 
+import re
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -13,6 +14,7 @@ from engine.tables.vocabulary import plain
 
 FAILED, SURVIVED = "F", "S"
 MOST_STATES = 30
+_NUMBERED = re.compile(r" [12ab]$")
 
 
 class AmbiguousStates(AmbiguousData):
@@ -58,13 +60,14 @@ def read_states(column: RawColumn, failed: Sequence[str] | None, guessed: bool =
 
 def _meaning(state: str, header_text: str) -> bool | None:
     header, word = read_header(header_text), state.casefold()
-    if header.words in vocabulary.FAILURE_HEADERS and not header.unit:
+    words = _NUMBERED.sub("", header.words)
+    if words in vocabulary.FAILURE_HEADERS and not header.unit:
         if word in vocabulary.YES or word == "1":
             return True
         if word in vocabulary.NO or word == "0":
             return False
     # Not 0 and 1: programs disagree on what they mean under such a header.
-    if header.words in vocabulary.CENSORING_HEADERS and word in vocabulary.YES | vocabulary.NO:
+    if words in vocabulary.CENSORING_HEADERS and word in vocabulary.YES | vocabulary.NO:
         return word in vocabulary.NO
     return means_failure(state)
 

@@ -1,4 +1,4 @@
-"""A data set's rows, beside every law fitted to them."""
+"""A data set's rows, beside every law fitted to them, or every copula if they are pairs."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -6,6 +6,8 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QToolBar, QVBoxLayout, QWidget
 
+from engine.analyses.analysis import Analysis
+from engine.analyses.copula_fit import CopulaFitAnalysis
 from engine.analyses.fit import FitAnalysis
 from engine.analyses.fit_all import FitAllAnalysis
 from engine.base.errors import Refusal
@@ -13,10 +15,13 @@ from engine.laws.catalogue import LAWS
 from engine.project import edits
 from engine.tables.columns import Columns
 from engine.tables.dataset import Dataset
+from engine.tables.pairs import are_paired
 from relgui.base.text import tr
 from relgui.panels.data.importing import read_again
 from relgui.panels.data.summary import summary
 from relgui.panels.data.table import DataTable
+from relgui.panels.forms.dependence import apply_rows, column_rows
+from relgui.panels.forms.editing import Editing
 from relgui.panels.result_view import ResultView
 from relgui.state.live import LiveResult, Status
 from relgui.state.workbench import Workbench
@@ -38,7 +43,7 @@ class DataPage(Page):
         self.table = DataTable(self._commit, self)
         self.problem = Label("", self, "error")
         self.problem.hide()
-        self.live = LiveResult(workbench, lambda project: FitAllAnalysis(data=self.name), self)
+        self.live = LiveResult(workbench, lambda _: self._copula_fit or FitAllAnalysis(data=self.name), self)
         self.results = ResultView(self.live, self)
         self.form = self.properties = form.Form(self)
         self.form.hide()  # Until the window gives it a place.
@@ -56,6 +61,23 @@ class DataPage(Page):
     @property
     def _fit(self) -> FitAnalysis:
         return FitAnalysis(data=self.name, law=self._chosen_law or self._best_law)
+
+    @property
+    def _added_copula_fit(self) -> str | None:
+        analyses = self.document.project.analyses.items()
+        return next(
+            (n for n, a in analyses if isinstance(a, CopulaFitAnalysis) and a.data == self.name), None
+        )
+
+    @property
+    def _copula_fit(self) -> Analysis | None:
+        """None unless the rows are pairs."""
+        columns = self._dataset.columns if self._dataset else None
+        if columns is None:
+            return None
+        if (added := self._added_copula_fit) and "time" not in columns and "lower" not in columns:
+            return self.document.project.analyses[added]
+        return CopulaFitAnalysis.suggested(self.name, columns) if are_paired(columns) else None
 
     def _lay_out(self) -> QWidget:
         editor = QWidget(self)
@@ -99,7 +121,7 @@ class DataPage(Page):
         self.table.source.mark(next(placed, None))
         if result and isinstance(best := result.values.get("best"), str):
             self._best_law = best
-            self._show_form()
+        self._show_form()
 
     def _show_form(self) -> None:
         if (dataset := self._dataset) is None:
@@ -108,7 +130,8 @@ class DataPage(Page):
         if dataset.file:
             rows.append(_source_row(dataset.file))
         if dataset.columns is not None:
-            rows += [form.note_row(self._summary, "ink"), *self._fit_rows()]
+            rows.append(form.note_row(self._summary, "ink"))
+            rows += self._copula_rows() if self._copula_fit else self._fit_rows()
         elif dataset.file:
             rows.append(form.note_row(tr("Its rows have not been read from the file."), "warning"))
             rows.append(form.button_row(tr("Read the file again"), self._read_again))
@@ -125,6 +148,23 @@ class DataPage(Page):
         if added := next((name for name, analysis in analyses.items() if analysis == self._fit), None):
             return [*rows, form.note_row(_ready(added), "ink")]
         return [*rows, form.button_row(tr("Add this fit"), self._add_fit)]
+
+    def _copula_rows(self) -> list[form.Row]:
+        added, result = self._added_copula_fit, self.live.result
+        current = self.live.status is Status.CURRENT and result is not None and "families" in result.values
+        hint = tr("Keeps it among the analyses, and lets you choose its columns")
+        add = form.button_row(tr("Add this copula fit"), self._add_copula_fit, hint)
+        return [
+            form.title_row(tr("Copula fit")),
+            *(column_rows(Editing(self.document, added)) if added else [add]),
+            *apply_rows(self.document, result if current else None),
+        ]
+
+    def _add_copula_fit(self) -> None:
+        if analysis := self._copula_fit:
+            project = self.document.project
+            name = edits.unique_name(tr("Copula fit of {0}").format(self.name), project.analyses)
+            self.document.edit(tr("Add a fit"), edits.put(project, "analyses", name, analysis))
 
     def _rename(self, name: str) -> None:
         self.document.rename(tr("Rename the data set"), "datasets", self.name, name)

@@ -43,6 +43,7 @@ class DataTable(QTableView):
         self.setWordWrap(False)
         self._shape_headers()
         self.source.rejected.connect(self._complain)
+        self.source.modelReset.connect(self._fit_headers)
         keys = QKeySequence.StandardKey
         self.row_actions: Actions = [
             action(self, tr("&Insert rows"), self.insert_rows, "Ins", "row-insert"),
@@ -112,6 +113,11 @@ class DataTable(QTableView):
         columns.setDefaultSectionSize(self.fontMetrics().horizontalAdvance("0" * 11))
         # To paint a selected column's header, Qt would ask every row for its flags.
         columns.setSelectionModel(QItemSelectionModel(self.source, self))
+
+    def _fit_headers(self) -> None:
+        header = self.horizontalHeader()
+        for at in range(header.count()):
+            header.resizeSection(at, max(header.defaultSectionSize(), header.sectionSizeHint(at)))
 
     def _complain(self, reason: str) -> None:
         self._turned_down = bool(reason)
