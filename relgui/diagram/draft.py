@@ -10,7 +10,7 @@ from engine.project.edits import change
 from engine.project.model import Project
 from engine.systems.checks import Problem, diagram_problems
 from engine.systems.graph import adjacency
-from engine.systems.model import Diagram, Link, Position
+from engine.systems.model import Diagram, Link, Position, components_of
 from relgui.diagram import edits
 from relgui.diagram.edits import Part
 from relgui.diagram.layout import complete_positions
@@ -90,6 +90,8 @@ class Draft(QObject):
         self.document = page.document
         self.now = Snapshot(self.document.project, page.name)
         self.selection: frozenset[Part] = frozenset()
+        self.selected_group: int | None = None
+        """The rank of the dependence group that is selected, in place of any part."""
         self._page = page
         self.document.changed.connect(self._follow)
 
@@ -105,9 +107,20 @@ class Draft(QObject):
         nodes = sorted(part for part in self.selection if isinstance(part, str))
         return {node: self.now.positions[node] for node in nodes}
 
+    @property
+    def selected_components(self) -> list[str]:
+        blocks = (block for node, block in self.now.diagram.blocks.items() if node in self.selection)
+        return list(dict.fromkeys(name for block in blocks for name in components_of(block)))
+
     def select(self, parts: Iterable[Part]) -> None:
-        if (selection := self.now.parts.intersection(parts)) != self.selection:
-            self.selection = selection
+        self._select(self.now.parts.intersection(parts), None)
+
+    def select_group(self, rank: int | None) -> None:
+        self._select(frozenset(), rank)
+
+    def _select(self, selection: frozenset[Part], group: int | None) -> None:
+        if (selection, group) != (self.selection, self.selected_group):
+            self.selection, self.selected_group = selection, group
             self.selection_changed.emit()
 
     def apply(
@@ -130,6 +143,8 @@ class Draft(QObject):
             self.document.edit(description, edits.drop_orphans(before, after), gesture)
 
     def _follow(self) -> None:
+        if len(self.document.project.dependence) != len(self.now.project.dependence):
+            self.selected_group = None  # Its rank may now be another's.
         self.now = Snapshot(self.document.project, self._page.name)
         self.selection &= self.now.parts
         self.changed.emit()

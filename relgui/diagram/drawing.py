@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, QRectF
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QGraphicsScene
 
 from engine.systems.model import Link, Position
 from relgui.base.theme import Theme
+from relgui.diagram.dependence.frames import FrameItem, Outline, framed, outlines_of
 from relgui.diagram.draft import Snapshot
 from relgui.diagram.edits import Part
 from relgui.diagram.items import LinkItem, NodeItem
@@ -23,6 +24,9 @@ class Drawing(QGraphicsScene):
         self.nodes: dict[str, NodeItem] = {}
         self.links: dict[Link, LinkItem] = {}
         self.marks: dict[str, Mark] = {}
+        self.frames: list[FrameItem] = []
+        self._framed: tuple[list[tuple[Outline, QRectF]], Theme, int | None] | None = None
+        self._selected_group: int | None = None
         self.colours = colours
         self._router = Router({})
         # Keeping an index up to date costs more, while blocks are dragged, than it saves.
@@ -46,6 +50,8 @@ class Drawing(QGraphicsScene):
             course = self.links[link].course
             if moved or course is None or course.two_way != two_way:
                 self._route(link)
+        self._outlines = list(outlines_of(now))
+        self._draw_frames()
 
     def show_marks(self, marks: Mapping[str, Mark]) -> None:
         before, self.marks = self.marks, dict(marks)
@@ -61,6 +67,18 @@ class Drawing(QGraphicsScene):
         for link in self.links:
             if link[0] in positions or link[1] in positions:
                 self._route(link)
+        self._draw_frames()
+
+    def _draw_frames(self) -> None:
+        frames = list(framed(self._outlines, self._router.boxes))
+        if (wanted := (frames, self.colours, self._selected_group)) == self._framed:
+            return
+        self._framed = wanted
+        while self.frames:
+            self.removeItem(self.frames.pop())
+        for outline, rect in frames:
+            self.frames.append(FrameItem(outline, rect, self.colours, outline.rank == self._selected_group))
+            self.addItem(self.frames[-1])
 
     def _keep(self, items: dict[Any, Any], parts: Iterable[Part]) -> None:
         for part in items.keys() - parts:

@@ -10,6 +10,7 @@ from relgui.base.text import tr
 from relgui.diagram.commands.arranging import Arranging, Selecting
 from relgui.diagram.commands.editing import Editing
 from relgui.diagram.commands.exporting import Exporting
+from relgui.diagram.commands.grouping import Grouping
 from relgui.diagram.commands.linking import Linking
 from relgui.diagram.draft import Draft
 from relgui.diagram.find import FindBar
@@ -54,7 +55,8 @@ class DiagramEditor(Page):
     def _make_actions(self) -> None:
         view = self.view
         edit, link, arrange = Editing(view), Linking(view, self.add_block), Arranging(view)
-        select, export = Selecting(view), Exporting(view)
+        select, export, group = Selecting(view), Exporting(view), Grouping(view)
+        self._on_group: Actions = [group.make, group.dissolve]
         find = action(self, tr("&Find Block…"), self.find_bar.open, _Keys.Find, "find")
         zooms = self._zoom_actions()
         wire: Actions = [link.series, link.parallel, link.link, link.two_way, link.reverse]
@@ -62,16 +64,30 @@ class DiagramEditor(Page):
         self.edit_actions = [*edit.copying, *edit.pasting, None, *block, None, select.all, select.menu, find]
         self.menu_title = tr("&Diagram")
         placing: Actions = [arrange.menu, arrange.snap, arrange.layout]
-        self.menu_actions = [link.add, *wire, None, *placing, None, *zooms, None, export.menu]
-        self._on_selection = [*wire, None, *edit.copying, arrange.menu, None, edit.rename, edit.delete]
+        self.menu_actions = [
+            link.add,
+            *wire,
+            None,
+            *self._on_group,
+            None,
+            *placing,
+            None,
+            *zooms,
+            None,
+            export.menu,
+        ]
+        self._on_selection = [*wire, None, *self._on_group, None, *edit.copying, arrange.menu]
+        self._on_selection += [None, edit.rename, edit.delete]
         self._on_background = [link.add, *edit.pasting, None, select.all, find, None]
         self._on_background += [arrange.layout, zooms[-1], export.menu]
-        self._lay_out([*zooms, None, find, arrange.layout, None, edit.delete])
+        self._lay_out([*zooms, None, find, arrange.layout, group.make, None, edit.delete])
 
     def _show_menu(self, at: QPoint) -> None:
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         offered = self._on_selection if self.draft.selection else self._on_background
+        if self.draft.selected_group is not None:
+            offered = self._on_group
         if self.draft.selected_block is not None:
             fill(menu, [*self.context_actions, None])
         fill(menu, [each for each in offered if each is None or each.isEnabled()])

@@ -11,6 +11,7 @@ from engine.project import edits
 from engine.project.model import Project
 from engine.systems.model import IN, OUT, TERMINALS, Block, Component, Diagram, Link, Position, components_of
 from relgui.base.text import tr
+from relgui.diagram.dependence.changes import without
 
 Part = str | Link
 """What can be selected: a block or a terminal by its id, or a link by its ends."""
@@ -103,8 +104,12 @@ def appearances(project: Project) -> Counter[str]:
 
 
 def drop_orphans(before: Project, after: Project) -> Project:
-    """Drops the components that lost their last use between the two. One that never had any stays."""
+    """Drops the components that lost their last use between the two. One that never had any stays.
+
+    They leave their dependence groups too.
+    """
     orphans = _used(before) - _used(after)
+    after = without(after, orphans)
     return replace(after, components={n: c for n, c in after.components.items() if n not in orphans})
 
 

@@ -10,6 +10,7 @@ from engine.systems.model import Link
 from relgui.base.text import tr
 from relgui.diagram import edits, wiring
 from relgui.diagram.commands.linking import reverse, set_two_way
+from relgui.diagram.dependence import rows as dependence
 from relgui.diagram.draft import Draft
 from relgui.diagram.kinds import kind_of, node_name, rename_block
 from relgui.diagram.looks import terminal_note
@@ -27,10 +28,13 @@ class Properties(Form):
         self._refresh()
 
     def _refresh(self) -> None:
-        self.show_rows(list(self._rows()) if self._draft.now.exists else [], self._draft.selection)
+        subject = (self._draft.selection, self._draft.selected_group)
+        self.show_rows(list(self._rows()) if self._draft.now.exists else [], subject)
 
     def _rows(self) -> Iterator[Row]:
         draft = self._draft
+        if draft.selected_group is not None:
+            return dependence.group_rows(draft, draft.selected_group)
         if draft.selected_block is not None:
             return _block_rows(draft, draft.selected_block)
         return _selection_rows(draft) if draft.selection else _diagram_rows(draft)
@@ -42,6 +46,7 @@ def _block_rows(draft: Draft, block_id: str) -> Iterator[Row]:
     yield title_row(tr(kind.label))
     yield text_row(tr("Name"), node_name(draft.now, block_id), partial(rename_block, draft, block_id))
     yield from kind.rows(draft, block_id, block)
+    yield from dependence.selection_rows(draft)
     yield from _problem_rows(draft.now.problems_at(block_id))
 
 
@@ -53,6 +58,7 @@ def _selection_rows(draft: Draft) -> Iterator[Row]:
         yield title_row(tr("Selection"))
         yield note_row(tr("Blocks: {0}. Links: {1}.").format(blocks, links), "ink")
         yield note_row(tr("Drag one block to move them all, or press Delete to remove them."))
+        yield from dependence.selection_rows(draft)
     elif isinstance(part, tuple):
         yield from _link_rows(draft, part)
     else:

@@ -23,6 +23,8 @@ class Hit:
 
     part: Part | None = None
     port: Side | None = None
+    group: int | None = None
+    """The rank of a dependence group, on its label."""
 
 
 NOTHING = Hit()
@@ -55,7 +57,9 @@ class DiagramScene(Drawing):
             for side in node.ports:
                 if QLineF(point, node.port_position(side)).length() <= limit:
                     return Hit(node.part, side)
-        return self._body(near, point, reach)
+        body = self._body(near, point, reach)
+        labelled = [frame.outline.rank for frame in self.frames if frame.label.contains(point)]
+        return Hit(group=labelled[-1]) if labelled and not isinstance(body.part, str) else body
 
     def part_under(self, point: QPointF, reach: float, held: str | None) -> Part | None:
         """What a block is dropped on. Ports do not count, nor does the block that is held."""
@@ -90,6 +94,8 @@ class DiagramScene(Drawing):
     def _show_selection(self) -> None:
         before, self._selected = self._selected, self._draft.selection
         self._emphasise(before ^ self._selected)
+        self._selected_group = self._draft.selected_group
+        self._draw_frames()
 
     def _emphasise(self, parts: Iterable[Part | None]) -> None:
         for part in parts:

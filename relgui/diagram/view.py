@@ -23,6 +23,7 @@ from relgui.diagram.gestures.gesture import Gesture, Press, PressGesture
 from relgui.diagram.gestures.link import DrawLink
 from relgui.diagram.gestures.move import SelectAndMove
 from relgui.diagram.gestures.pan import Pan
+from relgui.diagram.gestures.pick_group import PickGroup
 from relgui.diagram.gestures.rename import NameEditor
 from relgui.diagram.gestures.scroll import AutoScroll
 from relgui.diagram.kinds import KINDS, kind_of
@@ -32,7 +33,7 @@ from relgui.diagram.overlay import Mark
 from relgui.diagram.scene import NOTHING
 from relgui.diagram.viewport import Viewport
 
-PRESS_GESTURES: tuple[type[PressGesture], ...] = (Pan, DrawLink, SelectAndMove, BoxSelect)
+PRESS_GESTURES: tuple[type[PressGesture], ...] = (Pan, PickGroup, DrawLink, SelectAndMove, BoxSelect)
 """The first that wants a press gets it."""
 
 _BUTTONS = (Qt.MouseButton.LeftButton, Qt.MouseButton.MiddleButton)
@@ -103,9 +104,11 @@ class DiagramView(Viewport):
         if self._gesture:
             return
         if event.reason() == QContextMenuEvent.Reason.Mouse:
-            part = self.hit(event.pos()).part
-            if part not in self.draft.selection:
-                self.draft.select([] if part is None else [part])
+            hit = self.hit(event.pos())
+            if hit.part is None:
+                self.draft.select_group(hit.group)
+            elif hit.part not in self.draft.selection:
+                self.draft.select([hit.part])
         self.menu_wanted.emit(event.globalPos())
 
     def leaveEvent(self, event: QEvent) -> None:

@@ -5,7 +5,7 @@ from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QPushButton, QWidget
 
 from engine.base.errors import Refusal
 from engine.base.numbers import format_exact, parse_number
@@ -149,6 +149,16 @@ class ChoiceField(Field[Any]):
     def _choose(self, index: int) -> None:
         if index != self._shown and not self.offer(lambda: self._values[index]):
             self.editor.setCurrentIndex(self._shown)
+
+
+class ButtonField(Field[None]):
+    def __init__(self, commit: Callable[[None], object], text: str) -> None:
+        self.editor = QPushButton(text)
+        super().__init__(self.editor, commit)
+        self.editor.clicked.connect(lambda: self.offer(lambda: None))
+
+    def show_value(self, value: None) -> None:
+        self.problem.say("")
 
 
 class FlagField(Field[bool]):

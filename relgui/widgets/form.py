@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QFormLayout, QPushButton, QWidget
 from relgui.base.text import plain_tip
 from relgui.widgets import fields
 from relgui.widgets.labels import Label, Tone, heading
+from relgui.widgets.slider import SliderField
 
 Commit = Callable[[Any], object]
 
@@ -45,6 +46,11 @@ def button_row(text: str, press: Callable[[], object], hint: str = "") -> Row:
     return Row("", ("button", text), make, commit=lambda _: press(), hint=hint)
 
 
+def attempt_row(text: str, press: Callable[[], object], hint: str = "") -> Row:
+    """A button that may be refused, and then says why under itself."""
+    return Row("", ("button", text), lambda to: fields.ButtonField(to, text), None, lambda _: press(), hint)
+
+
 def text_row(label: str, value: str, commit: Commit, hint: str = "") -> Row:
     return Row(label, "text", fields.text_field, value, commit, hint)
 
@@ -72,6 +78,22 @@ def count_row(
 
 def numbers_row(label: str, values: Sequence[float], commit: Commit, unit: str = "", hint: str = "") -> Row:
     return Row(label, ("numbers", unit), lambda to: fields.numbers_field(to, unit), values, commit, hint)
+
+
+def slider_row(
+    label: str,
+    value: float | None,
+    commit: Callable[[float, object], object],
+    low: float,
+    high: float,
+    step: float = 0.01,
+    hint: str = "",
+) -> Row:
+    """`commit` gets the value and the pull under way, which is the `gesture` for `Document.edit`."""
+    shape = ("slider", low, high, step)
+    return Row(
+        label, shape, lambda to: SliderField(to, low, high, step), value, lambda pair: commit(*pair), hint
+    )
 
 
 def choice_row(

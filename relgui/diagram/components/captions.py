@@ -29,6 +29,8 @@ def values_caption(component: Component, time_unit: str) -> str:
         return _law_values(component.law, time_unit)
     if component.fit is not None:
         return component.fit
+    if isinstance(component.reliability, tuple):
+        return tr("R = {0} to {1}").format(*map(format_number, component.reliability))
     if component.reliability is not None:
         return f"R = {format_number(component.reliability)}"
     if component.unreliability is not None:

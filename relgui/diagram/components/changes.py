@@ -17,6 +17,8 @@ from relgui.base.text import tr
 
 FIXED, FIXED_FAILURE, FIT, LEVELS, NO_REPAIR = "fixed", "fixed failure", "fit", "levels", "none"
 _FIRST_RELIABILITY, _FIRST_UNRELIABILITY = 0.99, 0.01
+RANGE = "range"
+_FIRST_RANGE = (0.9, 0.99)
 _FIRST_LEVELS = (0.01, 0.09, 0.9)
 _FIRST_REPAIR_RATE = 0.1
 _SUM_TOLERANCE = 1e-9
@@ -43,6 +45,7 @@ def source_titles() -> dict[str, str]:
     others = {
         FIXED: tr("Fixed reliability"),
         FIXED_FAILURE: tr("Fixed failure probability"),
+        RANGE: tr("Reliability range"),
         FIT: tr("Fitted to data"),
         LEVELS: tr("Multi-state"),
     }
@@ -57,6 +60,8 @@ def source_of(component: Component) -> str | None:
     """Where its reliability comes from: a key of `source_titles`."""
     if component.law is not None:
         return component.law.name
+    if isinstance(component.reliability, tuple):
+        return RANGE
     given = {
         FIT: component.fit,
         FIXED: component.reliability,
@@ -77,6 +82,8 @@ def with_source(component: Component, source: str, fits: Sequence[str]) -> Compo
         return with_reliability(component, _FIRST_RELIABILITY)
     if source == FIXED_FAILURE:
         return with_unreliability(component, _FIRST_UNRELIABILITY)
+    if source == RANGE:
+        return with_range(component, _FIRST_RANGE)
     if source == LEVELS:
         return with_levels(component, _FIRST_LEVELS)
     if source != FIT:
@@ -116,6 +123,14 @@ def with_reliability(component: Component, reliability: float) -> Component:
     if not 0 <= reliability <= 1:
         raise InvalidModel(tr("A reliability lies between 0 and 1. For 95 %, type 0.95."))
     return Component(reliability=reliability, repair=component.repair)
+
+
+def with_range(component: Component, ends: Sequence[float]) -> Component:
+    if len(ends) != 2 or not 0 <= ends[0] <= ends[1] <= 1:
+        raise InvalidModel(
+            tr("Type the lowest and then the highest reliability, from 0 to 1, like 0.9; 0.99")
+        )
+    return Component(reliability=(ends[0], ends[1]), repair=component.repair)
 
 
 def with_unreliability(component: Component, unreliability: float) -> Component:

@@ -12,7 +12,7 @@ from engine.laws.weibull import Exponential
 from engine.systems.model import Component
 from relgui.base.text import tr
 from relgui.diagram.components import changes
-from relgui.diagram.components.changes import FIT, FIXED, FIXED_FAILURE, LEVELS, Slot
+from relgui.diagram.components.changes import FIT, FIXED, FIXED_FAILURE, LEVELS, RANGE, Slot
 from relgui.diagram.components.rates import RateForm, failure_forms, repair_forms
 from relgui.state.document import Document
 from relgui.widgets.form import Row, button_row, choice_row, note_row, numbers_row, optional_number_row
@@ -39,18 +39,24 @@ class ComponentRows:
     def _failure_rows(self) -> Iterator[Row]:
         source = self._common(changes.source_of)
         choose = partial(self._apply, partial(changes.with_source, fits=self._fits))
-        hint = tr("A lifetime law, a fixed reliability, a law fitted to your data, or several levels.")
+        hint = tr(
+            "A lifetime law, a fixed reliability or a range, a law fitted to your data, or several levels."
+        )
         yield choice_row(tr("Law"), source, choose, list(changes.source_titles().items()), hint)
         if source == FIT:
             yield from self._fit_rows()
         elif source == FIXED:
             hint = tr("The probability that it works, from 0 to 1, the same at all times.")
-            yield self._number(tr("Reliability"), lambda c: c.reliability, changes.with_reliability, "", hint)
+            yield self._number(tr("Reliability"), _fixed_reliability, changes.with_reliability, "", hint)
         elif source == FIXED_FAILURE:
             hint = tr("The probability that it has failed, from 0 to 1, the same at all times.")
             yield self._number(
                 tr("Probability"), lambda c: c.unreliability, changes.with_unreliability, "", hint
             )
+        elif source == RANGE:
+            ends = self._common(lambda c: c.reliability if isinstance(c.reliability, tuple) else None) or ()
+            yield numbers_row(tr("Low; high"), ends, partial(self._apply, changes.with_range))
+            yield note_row(tr("Its reliability lies somewhere between the two, so the system's is a band."))
         elif source == LEVELS:
             levels = self._common(lambda component: component.levels) or ()
             yield numbers_row(tr("Levels"), levels, partial(self._apply, changes.with_levels))
@@ -121,3 +127,7 @@ class ComponentRows:
         project = changes.changed(self._document.project, names, lambda component: change(component, value))
         one, many = tr("Change the law of “{0}”").format(names[0]), tr("Change {0} components")
         self._document.edit(many.format(len(names)) if len(names) > 1 else one, project)
+
+
+def _fixed_reliability(component: Component) -> float | None:
+    return None if isinstance(component.reliability, tuple) else component.reliability

@@ -15,6 +15,7 @@ from relgui.base.text import tr
 from relgui.diagram import edits
 from relgui.diagram.components import changes
 from relgui.diagram.components.rows import ComponentRows
+from relgui.diagram.dependence.changes import grown
 from relgui.diagram.draft import Draft, Snapshot
 from relgui.diagram.kinds.kind import set_field
 from relgui.widgets.form import Row, choice_row, count_row, picker_row, text_row
@@ -72,6 +73,7 @@ def _resized(now: Snapshot, project: Project, block_id: str, block: Group, n: in
     added = free_names(now, stem, max(0, n - len(block.members)), len(block.members) + 1)
     model = project.components.get(last, Component())
     project = changes.changed(project, added, lambda _: model)
+    project = grown(project, block.members, added)
     return put_block(project, now.name, block_id, replace(block, members=block.members[:n] + added))
 
 

@@ -118,6 +118,8 @@ def _parameters(component: Component) -> str:
     if law := component.law:
         signature = LAWS[law.name].signature if law.name in LAWS else ()
         return "; ".join(format_exact(law.parameters[p.name]) for p in signature if p.name in law.parameters)
+    if isinstance(component.reliability, tuple):
+        return "; ".join(map(format_exact, component.reliability))
     if component.reliability is not None:
         return format_exact(component.reliability)
     if component.unreliability is not None:
@@ -131,6 +133,8 @@ def _with_parameters(fits: list[str], component: Component, text: str) -> Compon
         if text not in fits:
             raise InvalidModel(tr("There is no fit called “{0}”. Choose another.").format(text))
         return changes.with_fit(component, text)
+    if source == changes.RANGE:
+        return changes.with_range(component, parse_numbers(text))
     if source == changes.FIXED:
         return changes.with_reliability(component, parse_number(text))
     if component.unreliability is not None:

@@ -1,0 +1,65 @@
+"""Making, changing and dissolving dependence groups."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from engine.project.model import Project
+from relgui.base.text import tr
+from relgui.diagram.commands.group import Commands
+from relgui.diagram.dependence import changes
+from relgui.diagram.draft import Draft
+from relgui.diagram.view import DiagramView
+
+
+class Grouping(Commands):
+    def __init__(self, view: DiagramView) -> None:
+        super().__init__(view)
+        draft = self.draft
+        self.make = self.command(
+            tr("Make a Dependence &Group"),
+            partial(make, draft),
+            "Ctrl+G",
+            lambda: len(draft.selected_components) > 1,
+            "dependence",
+        )
+        self.dissolve = self.command(
+            tr("&Ungroup"), partial(dissolve, draft), "Ctrl+Shift+G", partial(_ranks, draft)
+        )
+
+
+def make(draft: Draft) -> None:
+    project = changes.grouped(draft.now.project, draft.selected_components)
+    draft.document.edit(tr("Make a dependence group"), project)
+    draft.select_group(len(project.dependence) - 1)
+
+
+def dissolve(draft: Draft) -> None:
+    draft.document.edit(tr("Ungroup"), changes.ungrouped(draft.now.project, _ranks(draft)))
+
+
+def extend(draft: Draft, rank: int, components: Sequence[str]) -> None:
+    edit(draft, rank, changes.joined, components)
+
+
+def release(draft: Draft, components: Sequence[str], rank: int | None = None) -> None:
+    draft.document.edit(
+        tr("Take out of the group"), changes.without(draft.now.project, set(components), rank)
+    )
+
+
+def edit(
+    draft: Draft,
+    rank: int,
+    change: Callable[..., Project],
+    *args: object,
+    gesture: object = None,
+    **named: object,
+) -> None:
+    project = change(draft.now.project, rank, *args, **named)
+    draft.document.edit(tr("Change {0}").format(changes.group_name(rank)), project, gesture)
+
+
+def _ranks(draft: Draft) -> list[int]:
+    if draft.selected_group is not None:
+        return [draft.selected_group]
+    return changes.ranks_of(draft.now.project, draft.selected_components)

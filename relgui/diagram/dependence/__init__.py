@@ -1,0 +1,1 @@
+"""Dependence groups: their edits, their frames on the canvas, and their form."""
