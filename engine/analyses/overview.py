@@ -1,20 +1,23 @@
 """What shows under a diagram while it is edited: the curve first, and the rest as it comes."""
 
 from dataclasses import replace
+from typing import Literal
 
 from engine.analyses.analysis import Analysis, Context
+from engine.analyses.bounds_model import band_of, given_of
 from engine.analyses.measures import importance, life
 from engine.analyses.measures.catalogue import MEASURES
 from engine.analyses.measures.levels import levels
 from engine.analyses.measures.subject import Subject
-from engine.analyses.system_model import checked_times, idle_events, model_notes
+from engine.analyses.system_model import checked_times, idle_events, model_notes, plot_times
 from engine.analyses.what_if import what_if
-from engine.base.errors import InvalidModel, Refusal
+from engine.base.arrays import Floats
+from engine.base.errors import InvalidModel
 from engine.base.plots import RELIABILITY_AXIS, Band, Curve, Layer, Marker
 from engine.base.progress import publish
-from engine.base.results import Figure, Note, Result
-from engine.systems.bounds import METHODS
-from engine.systems.system import System
+from engine.base.results import Figure, Note, Result, Value, format_value
+from engine.systems.bounds.bracket import Bracket, Given
+from engine.systems.bounds.methods import METHODS
 
 VIEWS = {
     "reliability": "Reliability",
@@ -24,6 +27,9 @@ VIEWS = {
     "path_sets": "Minimal path sets",
     "levels": "Levels",
 }
+_BANDS = ("sharp", "frechet", "esary_proschan")
+"""The first that answers is shown, and the others wait in the legend."""
+_RANGES = Note("Some reliabilities are known only within a range, and so is the system's.")
 
 
 class Overview(Analysis, frozen=True, tag="overview"):
@@ -52,41 +58,85 @@ class Overview(Analysis, frozen=True, tag="overview"):
         raise InvalidModel("No component has levels. Choose “Multi-state” as a component's law.")
 
     def _reliability(self, subject: Subject) -> Result:
-        system, grid = subject.system, subject.grid
-        layers: list[Layer] = [
-            Curve("R(t)", grid, system.at(grid).works),
-            Marker("Mission", self.mission_time),
-        ]
-        result = _at_mission(subject, system, "")
-        changed = what_if(subject.context, self.diagram, dict(self.forced)) if self.forced else None
-        if changed:
-            layers.append(Curve("What if", grid, changed.at(grid).works, "dashed", colour=4))
+        context = subject.context
+        given = given_of(context, self.diagram)
+        grid = plot_times(given.high, subject.times)
+        layers = [_curve("R(t)", given, grid, "line", 0), Marker("Mission", self.mission_time)]
 
         def plotted(known: Result) -> Result:
             return replace(known, plots=(subject.plot("Reliability", RELIABILITY_AXIS, *layers),))
 
-        publish(plotted(result + Result(figures=(Figure("MTTF", "…"),))))
-        notes = model_notes(subject.context, self.diagram) + levels(subject).notes
-        result += life.mttf(subject) + Result({"idle": idle_events(system)}, notes)
+        result = _at_mission(subject, given, "", "reliability")
+        if given.low.groups:
+            apart = Given.of(given.low.independent, given.high.independent if given.ranged else None)
+            layers.append(_curve("If independent", apart, grid, "dashed", 0 if not given.ranged else 5))
+            beside = _at_mission(subject, apart, "If independent: ", "independent")
+            result += replace(beside, figures=beside.figures[:1])
+        changed = self._what_if(context, given)
         if changed:
-            result += _at_mission(subject, changed, "What if: ")
-            result += Result(figures=(Figure("What if: MTTF", changed.mttf, subject.unit),))
-        for method in METHODS.values():
+            layers.append(_curve("What if", changed, grid, "dashed", 4))
+        publish(plotted(result + Result(figures=(Figure("MTTF", "…"),))))
+        result += Result({"idle": idle_events(given.low)}, model_notes(context, self.diagram))
+        if given.ranged:
+            result += _mttf(subject, given, "") + Result(notes=(_RANGES,))
+        else:
+            result += life.mttf(subject) + Result(notes=levels(subject).notes)
+        if changed:
+            result += _at_mission(subject, changed, "What if: ", "what_if") + _mttf(
+                subject, changed, "What if: "
+            )
+        elif self.forced:
+            result += Result(notes=(Note("A what-if needs single values in place of the ranges."),))
+        hidden = False
+        for colour, name in enumerate(_BANDS, 1):
+            if METHODS[name].objection(given):
+                continue
             publish(plotted(result))
-            try:
-                worst, best = method.bracket(system, grid)
-                layers.append(Band(f"{method.title} bounds", grid, worst.works, best.works))
-            except Refusal as refusal:
-                result += Result(notes=(Note(f"No {method.title} band. {refusal}"),))
+            band, title = band_of(name, given, grid), METHODS[name].title
+            if isinstance(band, Bracket):
+                label = "Sharp bounds: any dependence" if name == "sharp" else f"{title} bounds"
+                layers.append(
+                    Band(label, grid, band.worst.works, band.best.works, colour=colour, hidden=hidden)
+                )
+                hidden = True
+            else:
+                result += Result(notes=(Note(f"No {title} band. {band}"),))
         return plotted(result)
 
+    def _what_if(self, context: Context, given: Given) -> Given | None:
+        if given.ranged or not self.forced:
+            return None
+        return Given.of(what_if(context, self.diagram, dict(self.forced)))
 
-def _at_mission(subject: Subject, system: System, prefix: str) -> Result:
-    chances, when = system.at(subject.times), subject.when(subject.times[0])
-    figures = (
-        Figure(f"{prefix}R({when})", chances.reliability(0), hint="The chance of lasting the mission."),
-        Figure(
-            f"{prefix}F({when})", chances.unreliability(0), hint="The chance of failing within the mission."
-        ),
+
+def _curve(label: str, given: Given, grid: Floats, style: Literal["line", "dashed"], colour: int) -> Layer:
+    low = given.low.at(grid, rough=True).works
+    if given.ranged:
+        return Band(
+            f"{label}, over the ranges", grid, low, given.high.at(grid, rough=True).works, colour=colour
+        )
+    return Curve(label, grid, low, style, colour)
+
+
+def _at_mission(subject: Subject, given: Given, prefix: str, key: str) -> Result:
+    low, when = given.low.at(subject.times), subject.when(subject.times[0])
+    high = given.high.at(subject.times) if given.ranged else low
+    works, fails = (
+        _between(low.reliability(0), high.reliability(0)),
+        _between(high.unreliability(0), low.unreliability(0)),
     )
-    return Result({"what_if" if prefix else "reliability": chances.works[0]}, figures=figures)
+    figures = (
+        Figure(f"{prefix}R({when})", works, hint="The chance of lasting the mission."),
+        Figure(f"{prefix}F({when})", fails, hint="The chance of failing within the mission."),
+    )
+    return Result({key: (low.works[0], high.works[0]) if given.ranged else low.works[0]}, figures=figures)
+
+
+def _mttf(subject: Subject, given: Given, prefix: str) -> Result:
+    value = _between(given.low.mttf, given.high.mttf)
+    value = f"{value} {subject.unit}" if isinstance(value, str) else value
+    return Result(figures=(Figure(f"{prefix}MTTF", value, subject.unit),))
+
+
+def _between(least: Value, most: Value) -> Value:
+    return least if least == most else f"{format_value(least)} to {format_value(most)}"

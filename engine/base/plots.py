@@ -34,6 +34,8 @@ class Band:
     upper: Floats
     steps: bool = False
     colour: int | None = None
+    hidden: bool = False
+    """Starts switched off in the legend."""
 
 
 @dataclass(frozen=True)

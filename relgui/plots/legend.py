@@ -6,6 +6,7 @@ from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractButton, QWidget
 
+from engine.base.plots import Band
 from relgui.base.text import plain_tip, tr
 from relgui.base.theme import theme
 from relgui.plots.flow import FlowLayout
@@ -64,7 +65,9 @@ class Legend(QWidget):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.hidden: set[str] = set()
-        """The labels that the user has switched off."""
+        """The labels that are switched off."""
+        self._chosen: set[str] = set()
+        """The labels that the user has switched, either way."""
         self._entries: list[Entry] = []
         self._layout = FlowLayout(self, QSize(14, 0))
 
@@ -77,6 +80,8 @@ class Legend(QWidget):
         for trace in traces:
             if trace.layer.label:
                 looks.setdefault(trace.layer.label, []).append(trace.look)
+            if isinstance(trace.layer, Band) and trace.layer.label not in self._chosen:
+                (self.hidden.add if trace.layer.hidden else self.hidden.discard)(trace.layer.label)
         while len(self._entries) < len(looks):
             self._entries.append(Entry(self))
             self._entries[-1].clicked.connect(self._switch)
@@ -88,6 +93,9 @@ class Legend(QWidget):
             entry.setChecked(label not in self.hidden)
 
     def _switch(self) -> None:
+        self._chosen |= {
+            entry.label for entry in self.entries if entry.isChecked() == (entry.label in self.hidden)
+        }
         self.hidden -= {entry.label for entry in self.entries}
         self.hidden |= {entry.label for entry in self.entries if not entry.isChecked()}
         self.switched.emit()

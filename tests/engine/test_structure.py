@@ -5,7 +5,8 @@ import pytest
 
 from engine.base.errors import InvalidModel, TooLarge
 from engine.laws.catalogue import make_law
-from engine.systems.bounds import METHODS
+from engine.systems.bounds.bracket import Given
+from engine.systems.bounds.methods import METHODS
 from engine.systems.chances import Chances
 from engine.systems.compiler import compile_diagram
 from engine.systems.curves import times_at
@@ -65,7 +66,7 @@ def test_random_diagrams_agree_with_enumeration(seed):
         ),
     }
     for name, (lower, upper) in expected.items():
-        worst, best = METHODS[name].bracket(whole, np.zeros(1))
+        worst, best = METHODS[name].bracket(Given.of(whole), np.zeros(1))
         assert np.ravel([*worst, *best]) == pytest.approx([lower, 1 - lower, upper, 1 - upper], abs=1e-12)
 
 

@@ -3,10 +3,13 @@
 from functools import partial
 from typing import Any
 
-from engine.analyses.bounds import BoundsAnalysis
+from engine.analyses.bounds import MOST_ORDER, BoundsAnalysis
 from engine.analyses.measures.catalogue import MEASURES, Extra
+from engine.analyses.sweep import MOST_N, SweepAnalysis, consecutive_blocks
 from engine.analyses.system import SystemAnalysis
 from engine.analyses.system_model import checked_times
+from engine.systems.bounds.methods import METHODS
+from engine.systems.model import Diagram
 from relgui.base.text import tr
 from relgui.panels.forms.editing import AnalysisForm, Editing
 from relgui.widgets.form import Row, count_row, flag_row, number_row, title_row
@@ -32,6 +35,41 @@ def _system_rows(editing: Editing[SystemAnalysis]) -> list[Row]:
     return rows
 
 
+def _bounds_rows(editing: Editing[BoundsAnalysis]) -> list[Row]:
+    analysis = editing.analysis
+    chosen = METHODS if analysis.methods is None else analysis.methods
+
+    def include(method: str, wanted: bool) -> None:
+        editing.change(methods=tuple(key for key in METHODS if (wanted if key == method else key in chosen)))
+
+    rows = [editing.diagram(), editing.times(), *level_rows(editing), title_row(tr("Methods"))]
+    for key, method in METHODS.items():
+        rows.append(flag_row(tr(method.title), key in chosen, partial(include, key), tr(method.assumption)))
+        if key == "bonferroni" and key in chosen:
+            hint = tr("How many paths are combined at a time. A higher order is tighter, and slower.")
+            rows.append(count_row(tr("Order"), analysis.order, editing.setter("order"), 2, MOST_ORDER, hint))
+    return rows
+
+
+def _sweep_rows(editing: Editing[SweepAnalysis]) -> list[Row]:
+    analysis, project = editing.analysis, editing.project
+    blocks = consecutive_blocks(project.diagrams.get(analysis.diagram, Diagram()))
+    block = blocks.get(analysis.block or next(iter(blocks), ""))
+    longest = analysis.longest or min(2 * len(block.members) if block else 1, MOST_N)
+
+    def set_time(time: float) -> None:
+        checked_times((time,))
+        editing.change(time=time)
+
+    choices = [(None, tr("The first consecutive one")), *((name, name) for name in blocks)]
+    return [
+        editing.diagram(),
+        editing.choice(tr("Block"), "block", choices),
+        number_row(tr("Time"), analysis.time, set_time, project.time_unit),
+        count_row(tr("Largest n"), longest, editing.setter("longest"), most=MOST_N),
+    ]
+
+
 def level_rows(editing: Editing[Any]) -> list[Row]:
     if editing.analysis.level == 1 and not any(part.levels for part in editing.project.components.values()):
         return []
@@ -53,5 +91,12 @@ BOUNDS = AnalysisForm(
     "diagrams",
     "Limits on a diagram's reliability that hold under weaker assumptions.",
     lambda project, diagram: BoundsAnalysis(diagram, (project.mission_time,)),
-    lambda editing: [editing.diagram(), editing.times()],
+    _bounds_rows,
+)
+SWEEP = AnalysisForm(
+    SweepAnalysis,
+    "diagrams",
+    "How a consecutive block's reliability and bounds change with k and n.",
+    lambda project, diagram: SweepAnalysis(diagram, project.mission_time),
+    _sweep_rows,
 )

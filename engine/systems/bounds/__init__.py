@@ -1,0 +1,1 @@
+"""Bounds on a system's reliability, each under its own assumption."""
