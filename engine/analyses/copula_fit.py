@@ -91,7 +91,7 @@ class CopulaFitAnalysis(Analysis, frozen=True, tag="copula-fit"):
     def _scatter(self, pairs: Pairs, best: CopulaFit | None) -> Plot:
         random, count = np.random.default_rng(0), min(len(pairs), _MOST_POINTS)
         shown = random.permutation(len(pairs))[:count]
-        ranks, complete = pairs.ranks()[:, shown], pairs.failed.all(axis=0)[shown]
+        ranks, complete = pairs.ranks()[:, shown], (pairs.failed[0] & pairs.failed[1])[shown]
         sample = random.random((count, 2))
         if best:
             sample = copula_of(pair_group(best.fields)).sample(count, 2, random)

@@ -45,7 +45,7 @@ def read_pairs(columns: Columns, names: tuple[str, str], states: tuple[str | Non
     """Ignores rows with neither time."""
     _check_choice(columns, names, states)
     times = floats([columns[name] for name in names])
-    filled = ~np.isnan(times).all(axis=0)
+    filled = ~(np.isnan(times[0]) & np.isnan(times[1]))
     for name, column in zip(names, times, strict=True):
         reject(filled & ~((column > 0) & np.isfinite(column)), name, "each pair needs two times above 0.")
     failed = np.array([_failed(columns, state, filled) for state in states])
