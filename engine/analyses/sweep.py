@@ -160,7 +160,8 @@ def _shown(varied: str, own: int, points: list[Point]) -> Result:
     for colour, name in enumerate(_BOUNDS, 1):
         x, low, high = edges(name)
         layers += [Band(METHODS[name].title, x, low, high, colour=colour)] if x.size else []
-    title, axis = f"As {varied} changes", Axis("Run length k" if varied == "k" else "Members n")
+    ticks = tuple((getattr(point, varied), str(getattr(point, varied))) for point in points)
+    title, axis = f"As {varied} changes", Axis("Run length k" if varied == "k" else "Members n", ticks=ticks)
     plot = Plot(title, axis, RELIABILITY_AXIS, (*layers, Marker("As drawn", own)))
     values = [{"k": p.k, "n": p.n, **{m: bracket_values(one) for m, one in p.found.items()}} for p in points]
     return Result({f"by_{varied}": values}, tables=(Table(title, columns, rows),), plots=(plot,))

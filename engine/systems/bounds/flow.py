@@ -77,8 +77,8 @@ class Flow:
         for _ in range(_MOST_ROUNDS):
             flows, prices = self._pack(room)
             weight, paths = self._lightest(prices)
-            if weight > 0 and prices @ room / weight < most:
-                most, best = prices @ room / weight, prices / weight
+            if weight > 0 and (proven := float(prices @ room) / weight) < most:
+                most, best = proven, prices / weight
             flow, loads = flows.sum(), flows @ self._paths
             if flow >= most * (1 - _GAP) or weight >= 1 - _GAP:
                 self._covers += [] if best is None else [best]

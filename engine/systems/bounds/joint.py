@@ -85,7 +85,7 @@ def chung_erdos(system: System, times: Floats, _: int) -> Bracket:
     worst = _from_smaller_terms(s1 < t1, s1 * (s1 / square), variance / square)
     shared = np.zeros((2, *paths.works.shape))
     for column in chosen.T:
-        np.add.at(shared, (slice(None), column), np.array(pairs))
+        np.add.at(shared.swapaxes(0, 1), column, np.stack(pairs, axis=1))
     works = s1 * (1 + error) - shared[0].max(axis=0)
     fails = t1 * (1 - error) - shared[1].min(axis=0)
     return Bracket(worst, _from_smaller_terms(s1 < t1, works, fails))
