@@ -7,7 +7,7 @@ from relgui.base.text import tr
 from relgui.panels.forms.catalogue import FORMS
 from relgui.panels.forms.editing import Editing
 from relgui.panels.result_view import ResultView
-from relgui.state.live import LiveResult
+from relgui.state.live import LiveResult, Status
 from relgui.state.workbench import Workbench
 from relgui.widgets.form import Form, note_row, text_row, title_row
 from relgui.widgets.page import Page
@@ -27,6 +27,7 @@ class AnalysisPage(Page):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.results)
         self.document.changed.connect(self._show_form)
+        self.live.updated.connect(self._show_form)
         self.results.table_view.grid.activated.connect(self._light_row)
         self._show_form()
 
@@ -41,12 +42,13 @@ class AnalysisPage(Page):
         if (analysis := self.document.project.analyses.get(self.name)) is None:
             return
         form = FORMS[type(analysis)]
+        result = self.live.result if self.live.status is Status.CURRENT else None
         self.properties.show_rows(
             [
                 title_row(tr(analysis.title)),
                 note_row(tr(form.summary)),
                 text_row(tr("Name"), self.name, self._rename),
-                *form.rows(Editing(self.document, self.name)),
+                *form.rows(Editing(self.document, self.name, result)),
             ]
         )
 

@@ -90,7 +90,7 @@ def _rows(editing: Editing[CopulaFitAnalysis]) -> list[Row]:
     return [
         choice_row(tr("Data set"), editing.analysis.data, choose_data, datasets),
         *column_rows(editing),
-        note_row(tr("To give a fit to a dependence group, open the data set.")),
+        *apply_rows(editing.document, editing.result),
     ]
 
 

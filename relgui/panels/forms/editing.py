@@ -6,6 +6,7 @@ from typing import Any, Generic, Literal, TypeVar
 
 from engine.analyses.analysis import Analysis
 from engine.analyses.system_model import checked_times
+from engine.base.results import Result
 from engine.project import edits
 from engine.project.model import Project
 from relgui.base.text import tr
@@ -16,8 +17,10 @@ A = TypeVar("A", bound=Analysis)
 
 
 class Editing(Generic[A]):
-    def __init__(self, document: Document, name: str) -> None:
+    def __init__(self, document: Document, name: str, result: Result | None = None) -> None:
         self.document, self.name = document, name
+        self.result = result
+        """None unless it is whole and current."""
         self.project = document.project
         self.analysis: A = self.project.analyses[name]  # type: ignore[assignment]
 
