@@ -22,6 +22,11 @@ def repaired_system_of(context: Context, diagram: str) -> RepairedSystem:
                 "independently. Remove the repair law, or draw the members in parallel (hot standby).",
                 Place(component=member),
             )
+    if system.groups:
+        raise InvalidModel(
+            "Availability needs independent components: a copula joins first lives, and says nothing of "
+            "those after a repair. Remove the dependence groups to see it under independence."
+        )
     lives = zip(system.structure.events, system.lives.each, strict=True)
     items = [Unrepaired(life) if name in standbys else _item(context, name, life) for name, life in lives]
     return RepairedSystem(system.structure, tuple(items))

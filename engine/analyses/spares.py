@@ -68,6 +68,9 @@ class SparesAnalysis(Analysis, frozen=True, tag="spares"):
             "Spares", ("Component", "Spares", "Expected failures", "Chance of not running out"), rows
         )
         notes = [Note(f"Left out of the totals. {refusal}", warning=True) for refusal in refusals[:3]]
+        if any(len(demands.keys() & set(group.members)) > 1 for group in context.dependence):
+            text = "The chance that no stock runs out ignores the dependence groups."
+            notes.append(Note(text, warning=True))
         return Result(
             {"components": {**parts, **answers}},
             (*notes, Note(_ASSUMED)),

@@ -147,11 +147,10 @@ class Frank(Archimedean):
 
     @classmethod
     def from_tau(cls, tau: float, df: float = 4) -> Self:
-        theta = 9 * abs(tau)
-        for _ in range(5000 if tau else 0):  # τ is concave in θ, so this rises steadily to the root.
-            theta, before = theta * abs(tau) / cls(theta).tau, theta
-            if abs(theta - before) <= 1e-15 * theta:
-                break
+        low, theta = 9 * abs(tau), 4 / (1 - abs(tau))
+        for _ in range(64):
+            middle = math.sqrt(low * theta)
+            low, theta = (middle, theta) if cls(middle).tau < abs(tau) else (low, middle)
         return cls(math.copysign(theta, tau))
 
     @classmethod
@@ -179,13 +178,13 @@ class Frank(Archimedean):
         return floats(-np.log(-np.expm1(-phi) + np.exp(-theta - phi)) / theta)
 
     def _by_rejection(self, rows: int, n: int, random: np.random.Generator) -> Floats:
-        """The density is e^−θΣu·A(z)/(1 − z)^n but for a constant, and A, an Eulerian polynomial, is under 1."""
+        """The density is proportional to e^−θΣu·A(z)/(1 − z)^n, where the Eulerian A is under 1."""
         kept = np.empty((0, n))
         while len(kept) < rows:
-            grown = random.random((4 * rows, n))
-            z = -math.expm1(-self.theta) * grown.prod(axis=1)
+            shares = random.random((4 * rows, n))
+            z = -math.expm1(-self.theta) * shares.prod(axis=1)
             accepted = random.random(len(z)) < np.polyval(_eulerian(n - 1), z) / (1 - z) ** n
-            kept = np.vstack([kept, np.log1p(grown[accepted] * math.expm1(-self.theta)) / -self.theta])
+            kept = np.vstack([kept, np.log1p(shares[accepted] * math.expm1(-self.theta)) / -self.theta])
         return kept[:rows]
 
     def mixture(self, margins: Margins, resolution: Resolution) -> Mixture:

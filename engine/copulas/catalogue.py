@@ -38,7 +38,7 @@ def check_groups(groups: Iterable[Group]) -> None:
     for name, count in Counter(name for group in groups for name in group.members).items():
         if count > 1:
             raise InvalidModel(
-                f"“{name}” is listed {count} times in the dependence groups, which must not overlap. Keep it in one.",
+                f"“{name}” is listed {count} times in the dependence groups, which must not overlap.",
                 Place(component=name, field="members"),
             )
 

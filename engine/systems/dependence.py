@@ -51,7 +51,7 @@ class Joined(NamedTuple):
 
 
 class Accuracy(NamedTuple):
-    """Two successive steps must agree to `relative`, or `absolute`. The finer, which is kept, is far closer."""
+    """Two successive steps must agree to `relative`, or `absolute`. The finer is far closer."""
 
     relative: float
     absolute: float

@@ -109,7 +109,7 @@ class System:
 
     @cached_property
     def tail_index(self) -> float:
-        """R ends like its longest-lived path, along which the members' indices add if they are independent."""
+        """R ends like its longest-lived path, along which independent members' indices add."""
         if not self.groups:
             return self._least_index(np.add)
         # No dependence keeps a path alive longer than its weakest member.

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
+from engine.analyses.availability import availability_result
 from engine.analyses.measures import importance, life, structural
 from engine.analyses.measures.subject import Subject
-from engine.analyses.availability import availability_result
 from engine.base.errors import InvalidModel, Refusal
 from engine.base.results import Figure, Result
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.analyses.measures.dependence import if_independent
 from engine.analyses.measures.subject import Subject
 from engine.base.arrays import Floats
 from engine.base.errors import Refusal
@@ -39,7 +40,8 @@ def importance(subject: Subject, ranked_by: str = "criticality") -> Result:
     }
     found["structural"] = np.repeat(structural[:, None], len(subject.times), axis=1)
     tables = tuple(_table(subject, found, at, ranked_by) for at in range(len(subject.times))[:_TABLES])
-    return Result(values, tables=tables, plots=_plots(subject) if subject.plots else ())
+    notes = if_independent(subject.system, "Importance measures other than the structural one")
+    return Result(values, notes, tables=tables, plots=_plots(subject) if subject.plots else ())
 
 
 def _measures(subject: Subject, times: Floats) -> dict[str, Floats | Refusal]:
@@ -55,7 +57,7 @@ def _table(subject: Subject, found: dict[str, Floats | Refusal], at: int, ranked
     ]
     order = range(len(events)) if isinstance(found[ranked_by], Refusal) else _ranking(np.array(columns[0]))
     return Table(
-        f"Importance at {subject.when(subject.times[at])}",
+        f"Importance at {subject.when(subject.times[at])}" + ", if independent" * bool(subject.system.groups),
         ("Component", *(KINDS[key].title for key in keys)),
         [(events[event], *(column[event] for column in columns)) for event in order],
         "; ".join(f"{KINDS[key].title}: {KINDS[key].formula}" for key in keys) + ".",
@@ -76,6 +78,7 @@ def _plots(subject: Subject) -> tuple[Plot, ...]:
         if not isinstance(rows, Refusal):
             top = _ranking(np.nan_to_num(rows).max(axis=1))[:_CURVES]
             title = KINDS[key].title + (f", top {_CURVES}" if len(events) > _CURVES else "")
+            title += ", if independent" * bool(subject.system.groups)
             axis = Axis(KINDS[key].title, log=key.startswith("risk"))
             plots.append(
                 subject.plot(title, axis, *(Curve(events[at], grid, rows[at]) for at in sorted(top)))

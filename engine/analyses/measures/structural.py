@@ -6,6 +6,7 @@ from itertools import islice
 
 import numpy as np
 
+from engine.analyses.measures.dependence import if_independent
 from engine.analyses.measures.life import chances_table
 from engine.analyses.measures.subject import Subject
 from engine.base.arrays import floats
@@ -39,10 +40,12 @@ def _sets(subject: Subject, sets: MinimalSets, kind: str, meaning: str) -> Resul
     names = [tuple(events[member] for member in members) for members in found]
     rows = [(at + 1, chances.reliability(at), len(set_), ", ".join(set_)) for at, set_ in enumerate(names)]
     caption = f"The system {meaning}." + (f" These are the {_LISTED} likeliest." * (sets.count > _LISTED))
-    columns = ("Rank", f"Chance at {subject.when(time)}", "Size", "Members")
+    chance = f"Chance at {subject.when(time)}" + " if independent" * bool(subject.system.groups)
+    columns = ("Rank", chance, "Size", "Members")
     likeliest = [{"members": s, "probability": p} for s, p in zip(names, chances.works, strict=True)]
     return Result(
         {f"{kind}_sets": {"count": sets.count, "likeliest": likeliest}},
+        if_independent(subject.system, "The chances and ranks of minimal sets"),
         figures=(_count_figure(f"Minimal {kind} sets", sets.count),),
         tables=(Table(f"{kind.capitalize()} sets", columns, rows, caption, names),),
     )
@@ -83,7 +86,7 @@ def dual(subject: Subject) -> Result:
     if not subject.plots:
         return result
     curves = (
-        Curve(label, subject.grid, system.at(subject.grid).works)
+        Curve(label, subject.grid, system.at(subject.grid, rough=True).works)
         for label, system in (("This system", subject.system), ("Its dual", mirrored))
     )
     return replace(result, plots=(subject.plot("Dual system", RELIABILITY_AXIS, *curves),))
