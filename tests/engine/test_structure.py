@@ -114,4 +114,4 @@ def test_too_many_sets_are_counted_but_not_listed():
     wide = system(oracle.drawn("in x0", "in y0", *stages, "x79 out", "y79 out"), Fixed(0.9, 0.1))
     assert wide.structure.path_sets.count == 2**80
     with pytest.raises(TooLarge):
-        METHODS["esary_proschan"].bracket(wide, np.zeros(1))
+        METHODS["esary_proschan"].bracket(Given.of(wide), np.zeros(1))
