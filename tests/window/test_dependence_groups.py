@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from engine.base.errors import InvalidModel
+from engine.copulas.catalogue import COPULAS, copula_of
 from engine.copulas.group import Group
 from engine.project.model import Project
 from engine.systems.model import Component, ComponentBlock, Diagram, KOutOfN, Standby
@@ -100,3 +101,17 @@ def test_a_range_is_typed_in_the_table():
     assert ranged.components["A"].reliability == (0.8, 0.95)
     with pytest.raises(InvalidModel, match="lowest"):
         with_cells(ranged, [("A", 2, "0.9; 0.8")])
+
+
+@pytest.mark.parametrize("family", COPULAS)
+@pytest.mark.parametrize("blocks", ["AB", "ABK"])
+def test_the_slider_offers_only_valid_strengths(editor, family, blocks):
+    group(editor, *blocks)
+    editor.properties.field("Copula").offer(lambda: family)
+    slider = editor.properties.field("Kendall's τ").editor
+    for steps in (slider.minimum(), 0, slider.maximum()):
+        slider.setValue(steps)
+        (made,) = editor.document.project.dependence
+        assert made.copula == family
+        assert copula_of(made).tau == pytest.approx(steps / 100, abs=1e-5)
+        assert np.isfinite(life_ranks(made)).all()

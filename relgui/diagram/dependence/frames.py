@@ -18,7 +18,7 @@ from relgui.diagram.dependence import changes
 from relgui.diagram.draft import Snapshot
 from relgui.diagram.routing import Box
 
-_PADDING, _HEADROOM, _NESTING = 12.0, 20.0, 22.0
+_PADDING, _HEADROOM, _NESTING = 12.0, 25.0, 22.0
 _HUES = (2, 3, 1, 5)
 """Of the theme's series; none looks like the selection or an error."""
 

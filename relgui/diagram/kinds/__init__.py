@@ -14,9 +14,8 @@ from relgui.diagram.kinds.vote import VoteKind
 
 __all__ = ["KINDS", "BlockKind", "kind_of", "node_name", "rename_block", "sharing_note"]
 
-KINDS: dict[str, BlockKind[Any]] = {
-    kind.key: kind for kind in (ComponentKind(), VoteKind(), *GROUPS, SubDiagramKind())
-}
+_IN_ORDER: list[BlockKind[Any]] = [ComponentKind(), VoteKind(), *GROUPS, SubDiagramKind()]
+KINDS = {kind.key: kind for kind in _IN_ORDER}
 
 
 def kind_of(block: Block) -> BlockKind[Any]:
