@@ -65,7 +65,7 @@ def run_stages(stages: Sequence[Stage], events: Floats, accuracy: Accuracy) -> E
         if groups:
             (value,), (error,) = average(groups, signals[inputs], partial(_root, circuit), accuracy)
             _check_finite(value[:2])
-            relative += np.where(error > accuracy.absolute, error, 0) / np.maximum(np.abs(value), 1e-300)
+            relative += np.where(error > accuracy.absolute, error, 0) / np.maximum(value, 1e-300)
         else:
             (value,) = _root(circuit, signals[inputs])
         signals[output] = np.maximum(value, 0.0)

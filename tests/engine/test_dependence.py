@@ -116,3 +116,8 @@ def test_no_copula_for_three(name, theta):
 def test_groups_must_not_overlap():
     with pytest.raises(InvalidModel, match="“b”"):
         check_groups([Group(("a", "b"), "frank", "failure", 1), Group(("b", "c"), "frank", "failure", 1)])
+
+
+def test_a_chance_lost_to_cancellation_has_an_error_that_says_so():
+    value, error = parallel([Fixed(1 - 1e-9, 1e-9)] * 3, "gaussian", -0.2).with_error(NOW)
+    assert error.fails > max(1e-3 * value.fails, 1e-200)
