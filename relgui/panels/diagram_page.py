@@ -53,6 +53,11 @@ class DiagramPage(DiagramEditor):
         self._follow_project()
 
     def show_view(self, view: str) -> None:
+        if self._forced and view != "reliability":
+            self._forced = {}
+            self.workbench.message.emit(
+                tr("The what-if is cleared: this result is for the diagram as drawn.")
+            )
         self._shown, self._lit = view, ()
         self.view_choice.show_value(view)
         self.live.refresh()
@@ -128,10 +133,11 @@ class DiagramPage(DiagramEditor):
             self._lit = ()  # After an edit it may be a minimal set no more.
         values = self.live.result.values if current and self.live.result else {}
         scores = values.get(self._shown) if self._shown in KINDS else None
-        shown = marks.what_if_marks(self._forced) if self._shown == "reliability" else {}
+        shown = marks.what_if_marks(self._forced)
         if self.draft.now.exists and (self._lit or scores or values.get("idle")):
             blocks = marks.events_by_block(self.document.project, self.name)
-            shown = marks.idle_marks(blocks, values.get("idle", ())) | shown
+            unflagged = {at: events for at, events in blocks.items() if not self.draft.now.problems_at(at)}
+            shown = marks.idle_marks(unflagged, values.get("idle", ())) | shown
             if isinstance(scores, dict):
                 at_mission = {event: float(score.flat[0]) for event, score in scores.items()}
                 shown = marks.importance_marks(blocks, at_mission, self._shown.startswith("risk"))

@@ -7,6 +7,7 @@ from PySide6.QtGui import QColor, QPen
 
 from engine.systems.model import Position
 from relgui.base.theme import tinted
+from relgui.diagram.edits import Part
 from relgui.diagram.gestures.gesture import Gesture
 from relgui.diagram.gestures.splice import SplicePreview, add_spliced
 from relgui.diagram.kinds import BlockKind
@@ -34,8 +35,19 @@ class DropBlock(Gesture):
         if (target := self._splice.target(pixel)) is None:
             self._kind.add(self.draft, self._landing(pixel))
         else:
-            add_spliced(self.draft, self._kind, target)
+            self._splice_in(target)
         self.view.setFocus()
+
+    def _splice_in(self, target: Part) -> None:
+        """Making room must not push out of sight a diagram that was all in sight."""
+        was_in_sight = self._all_in_sight()
+        add_spliced(self.draft, self._kind, target)
+        if was_in_sight and not self._all_in_sight():
+            self.view.zoom_to_fit()
+
+    def _all_in_sight(self) -> bool:
+        area = self.view.visible_area()
+        return all(area.contains(*at) for at in self.draft.now.positions.values())
 
     def _landing(self, pixel: QPoint) -> Position:
         return self.view.snapped(self.view.mapToScene(pixel))
