@@ -140,3 +140,7 @@ def _gather(name: str, rows: Iterator[Sequence[object]], expected: int) -> RawCe
             column += [c.strip() if isinstance(c, str) else c for c in cells or [""] * len(batch)]
         height += len(batch)
     return np.array(columns, dtype=object).reshape(len(columns), height).T
+
+
+def grid_of_text(text: str, name: str = "Pasted text") -> Grid:
+    return text_grid(name, text)
