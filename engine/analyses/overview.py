@@ -50,7 +50,7 @@ class Overview(Analysis, frozen=True, tag="overview"):
             ranked = importance.importance(subject, self.view)
             kind = importance.KINDS[self.view]
             note = Note(f"{kind.title}: {kind.formula}. The stronger a block's colour, the more it matters.")
-            return replace(ranked, notes=(note,), tables=(replace(ranked.tables[0], caption=""),))
+            return replace(ranked, notes=(note, *ranked.notes), tables=(replace(ranked.tables[0], caption=""),))
         if self.view != "levels":
             return MEASURES[self.view].compute(replace(subject, plots=True))  # type: ignore[index]
         if (found := levels(subject)).tables:
