@@ -47,10 +47,28 @@ class InvalidData(Refusal):
     kind = "invalid-data"
 
 
+@dataclass(frozen=True)
+class Question:
+    """`option` is the field of the data set that takes the answer. Each choice is a value and its label.
+
+    With `several`, the answer is a tuple of values, of which `suggested` are known to belong.
+    """
+
+    option: str
+    text: str
+    choices: tuple[tuple[object, str], ...]
+    several: bool = False
+    suggested: tuple[object, ...] = ()
+
+
 class AmbiguousData(Refusal):
     """A file can be read in two ways, and an answer would settle it."""
 
     kind = "ambiguous-data"
+
+    def __init__(self, message: str, place: Place = NOWHERE, question: Question | None = None) -> None:
+        super().__init__(message, place)
+        self.question = question
 
 
 class NoMaximum(Refusal):

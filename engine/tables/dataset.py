@@ -1,7 +1,23 @@
 """A data set as a project holds it."""
 
+from typing import Any, Literal
+
+from msgspec.structs import replace
+
+from engine.base.errors import Question
 from engine.base.record import Record
 from engine.tables.columns import Columns
+
+
+class StoppedTest(Record, frozen=True):
+    """`units` were put on test. Those that the file does not list survived until it stopped.
+
+    It stopped at `time`, in the project's unit, or at the failure numbered `failures`; by default the last.
+    """
+
+    units: int
+    time: float | None = None
+    failures: int | None = None
 
 
 class Dataset(Record, frozen=True):
@@ -13,3 +29,26 @@ class Dataset(Record, frozen=True):
     file: str | None = None
     failed: tuple[str, ...] | None = None
     columns: Columns | None = None
+    sheet: str | None = None
+    header_row: int | None = None
+    """Counted from 1; 0 says that the table has no headers."""
+    roles: dict[str, str] | None = None
+    """By column letter, one of `kinds.ROLE_TITLES`."""
+    decimal: Literal[".", ","] | None = None
+    dates: Literal["day-first", "month-first"] | None = None
+    unit: str | None = None
+    """Of times whose header names none."""
+    temperature_unit: Literal["C", "K", "F"] | None = None
+    cumulative: bool | None = None
+    """Whether a repair history's times count from the unit's start, and not from its last event."""
+    last_row: Literal["total", "data"] | None = None
+    """What an unlabelled last row is, if it equals the sum or the mean of the others."""
+    group: tuple[str, str] | None = None
+    """A column's letter or header, and the value in it of the rows to keep."""
+    test: StoppedTest | None = None
+
+    def answering(self, question: Question, answer: Any) -> "Dataset":
+        """An answer about roles adds to the earlier ones."""
+        if question.option == "roles":
+            answer = (self.roles or {}) | answer
+        return replace(self, **{question.option: answer})

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from engine.tables.units import known_unit
-from engine.tables.vocabulary import DESCRIPTIVE_HEADERS, ROLE_HEADERS, TELLING_STEMS, plain
+from engine.tables.vocabulary import DESCRIPTIVE_HEADERS, ROLE_HEADERS, STRESS_WORDS, TELLING_STEMS, plain
 
 _ROLES = {header: role for role, headers in ROLE_HEADERS.items() for header in headers}
 _BRACKETED = re.compile(r"(.*?)[(\[](.*)[)\]]", re.DOTALL)
@@ -18,6 +18,10 @@ class Header:
     words: str
     unit: str = ""
     role: str | None = None
+
+    @property
+    def is_stress(self) -> bool:
+        return not STRESS_WORDS.isdisjoint(self.words.split())
 
     @property
     def is_descriptive(self) -> bool:

@@ -5,25 +5,38 @@ file → grids of raw cells (`sources`) → the table (`locate`) → roles (`rol
 Each step refuses what it cannot read for certain.
 """
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from engine.base.arrays import Floats
-from engine.base.errors import InvalidData
+from engine.base.errors import InvalidData, Refusal
 from engine.tables.columns import Column, Columns
 from engine.tables.convert import read_numbers, read_other
 from engine.tables.dataset import Dataset
-from engine.tables.grid import RawColumn
+from engine.tables.grid import Grid, RawColumn
 from engine.tables.headers import read_header
 from engine.tables.locate import locate_table
 from engine.tables.pairs import are_paired, state_label, time_label
+from engine.tables.report import Report
 from engine.tables.roles import Layout, assign_roles, check_beside_pairs
 from engine.tables.rules import RULES, first_conflict
 from engine.tables.sources import read_grids
 from engine.tables.states import FAILED, read_states
 from engine.tables.units import conversion
 from engine.tables.vocabulary import OPEN_ENDS, ROLE_HEADERS
+
+
+def read_report(dataset: Dataset, time_unit: str, grids: Sequence[Grid] | None = None) -> Report:
+    report = Report()
+    try:
+        grids = read_grids(Path(dataset.file or "")) if grids is None else grids
+        report.grid, report.sheets = grids[0], tuple(grid.sheet for grid in grids if grid.sheet)
+        report.columns = read_dataset(dataset, time_unit)
+    except Refusal as refusal:
+        report.refusal = refusal
+    return report
 
 
 def read_dataset(dataset: Dataset, time_unit: str) -> Columns:

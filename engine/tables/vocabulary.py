@@ -84,3 +84,5 @@ UNIT_NAMES = {
     "km": _words("km, kilometres, kilometers"),
     "miles": _words("mi, mile, miles"),
 }
+
+STRESS_WORDS = _words("temperature, temp, voltage, load, stress, stressed, humidity, pressure")

@@ -1,0 +1,42 @@
+"""All that a reading of a file found, whether or not it succeeded."""
+
+from dataclasses import dataclass, field
+
+from engine.base.errors import AmbiguousData, Question, Refusal
+from engine.tables.columns import Columns
+from engine.tables.grid import Grid
+from engine.tables.kinds import ROLE_TITLES
+
+_ROWS_NAMED = 10
+
+
+@dataclass
+class Report:
+    """Holds either `columns` or a `refusal`. Rows and columns are those of `grid`, counted from 0."""
+
+    grid: Grid | None = None
+    sheets: tuple[str, ...] = ()
+    header_row: int | None = None
+    headers: dict[int, str] = field(default_factory=dict)
+    roles: dict[int, str] = field(default_factory=dict)
+    offered: dict[str, str] = field(default_factory=ROLE_TITLES.copy)
+    """Every role, with its title."""
+    skipped: dict[int, str] = field(default_factory=dict)
+    """Why each row was left out. Blank rows and those of other groups are not listed."""
+    remarks: list[str] = field(default_factory=list)
+    columns: Columns | None = None
+    refusal: Refusal | None = None
+
+    @property
+    def question(self) -> Question | None:
+        return self.refusal.question if isinstance(self.refusal, AmbiguousData) else None
+
+    def warnings(self) -> list[str]:
+        """The skipped rows and the remarks, as sentences."""
+        if self.grid is None:
+            return []
+        rows = sorted(self.skipped)
+        lines = [f"{self.grid.where(row)} was skipped: {self.skipped[row]}." for row in rows[:_ROWS_NAMED]]
+        if len(rows) > _ROWS_NAMED:
+            lines.append(f"{self.grid.where()}: {len(rows)} rows were skipped in all.")
+        return lines + self.remarks
