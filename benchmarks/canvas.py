@@ -1,6 +1,7 @@
 """Times a drag among 1,000 blocks, and the way from an edit to the new curve with 200."""
 
 import gc
+import sys
 from collections.abc import Callable
 from itertools import pairwise, product
 from statistics import median
@@ -11,9 +12,10 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from engine.laws.catalogue import StatedLaw
-from engine.project.edits import put
+from engine.project.edits import change, put
 from engine.project.model import Project
 from engine.systems.model import IN, OUT, Component, ComponentBlock, Diagram
+from relgui.diagram.layout import complete_positions
 from relgui.panels.diagram_page import DiagramPage
 from relgui.state.live import Status
 from relgui.state.workbench import Workbench
@@ -30,9 +32,10 @@ def trains(stages: int, abreast: int, crossed: bool) -> Project:
     for left, right in pairwise(columns):
         links += product(left, right) if crossed else zip(left, right, strict=True)
     names = [name for column in columns for name in column]
+    diagram = Diagram({name: ComponentBlock(name) for name in names}, tuple(links))
     return Project(
         components={name: unit(9000.0 + rank) for rank, name in enumerate(names)},
-        diagrams={"main": Diagram({name: ComponentBlock(name) for name in names}, tuple(links))},
+        diagrams={"main": Diagram(diagram.blocks, diagram.links, complete_positions(diagram))},
     )
 
 
@@ -67,14 +70,22 @@ def time_edits(page: DiagramPage) -> None:
         page.document.edit("Edit", put(page.document.project, "components", "Unit 0.0", unit(500.0 + turn)))
         wait()
 
+    def change_links(turn: int) -> None:
+        links = page.document.project.diagrams["main"].links
+        changed = links[:-1] if turn % 2 else (*links, (f"Unit {turn}.0", f"Unit {turn + 2}.1"))
+        page.document.edit("Edit", change(page.document.project, "diagrams", "main", links=changed))
+        wait()
+
     page.live.set_active(True)
     wait()
     report("From a new law to the new curve, 200 blocks", change_law, 20)
+    report("From a new link to the new curve, 200 blocks", change_links, 20)
 
 
 def main() -> None:
     application = QApplication([])
     gc.disable()  # Qt objects must not be collected on the worker's thread.
+    sys.setswitchinterval(0.001)  # As in the program.
     workbench = Workbench(application)
     workbench.document.reset(trains(40, 25, crossed=False))
     page = DiagramPage(workbench, "main")

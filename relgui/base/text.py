@@ -1,10 +1,12 @@
 """Text shown to the user."""
 
 import html
+from functools import cache
 
 from PySide6.QtCore import QCoreApplication
 
 
+@cache  # A redraw asks for the same few words thousands of times.
 def tr(text: str) -> str:
     return QCoreApplication.translate("relgui", text)
 

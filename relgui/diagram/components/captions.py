@@ -1,5 +1,7 @@
 """A component in a few words."""
 
+from functools import lru_cache
+
 from engine.base.numbers import format_number
 from engine.laws.catalogue import LAWS, StatedLaw
 from engine.laws.law import Parameter
@@ -44,6 +46,7 @@ def _law_values(law: StatedLaw, time_unit: str) -> str:
     return ", ".join(_parameter_caption(p, law.parameters[p.name], time_unit) for p in given)
 
 
+@lru_cache(maxsize=16_384)  # Every edit asks for the caption of every block.
 def _parameter_caption(parameter: Parameter, value: float, time_unit: str) -> str:
     symbol = parameter.label.split()[-1]
     unit = parameter.unit(time_unit).replace("1/", "/", 1)
