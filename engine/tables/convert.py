@@ -1,84 +1,136 @@
 """From raw cells to numbers or text, a whole column at a time."""
 
+import math
 import re
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 
-from engine.base.arrays import Floats
-from engine.base.errors import InvalidData
-from engine.base.numbers import parse_number
+from engine.base.arrays import Bools, Floats
+from engine.base.errors import AmbiguousData, InvalidData
 from engine.base.progress import checkpoint
 from engine.tables.columns import Column
-from engine.tables.grid import RawColumn, cell_text
+from engine.tables.convert_cells import CELLS_AT_ONCE, filled, read_each, texts_of
+from engine.tables.convert_decimals import decimal_mark, split_quantity, to_float
+from engine.tables.grid import RawCells, RawColumn, cell_text
+from engine.tables.units import conversion
 
-_CELLS_AT_ONCE = 20_000
-_NOT_IN_A_PLAIN_NUMBER = re.compile(r"[^0-9.eE+\-\n]")
-_LEADING_ZERO_OR_LONG = re.compile(r"0\d|\d{16}")
+_NOT_IN_A_PLAIN_NUMBER = {mark: re.compile(rf"[^0-9{mark}eE+\-\n]") for mark in ".,"}
+_LEADING_ZERO_OR_LONG = re.compile(r"^(?:0\d|\d{16})", re.MULTILINE)
+_MARKED = re.compile(r">\s*(.*\d.*)|(.*\d.*?)\s*[+*]")
+_GUARDED_FORMULA = re.compile(r"^'(?='*\s*[=+\-@])")
 
 
-def read_numbers(column: RawColumn, empty: Collection[str] = ("",)) -> Floats:
-    """NaN for each cell that is one of `empty`."""
-    filled = np.flatnonzero(~np.logical_or.reduce([column.cells == mark for mark in empty]))
-    comma = _has_decimal_commas(column)
+def read_numbers(
+    column: RawColumn, empty: Collection[str] = ("",), decimal: str | None = None, unit: str = ""
+) -> Floats:
+    """NaN for each cell that is one of `empty`. `decimal` is the user's answer, "." or ",".
+
+    A cell such as “120 h” is converted to `unit`, and refused if there is none.
+    """
+    positions = filled(column, empty)
+    mark = decimal_mark(column, decimal)
     numbers = np.full(len(column.cells), np.nan)
-    for start in range(0, len(filled), _CELLS_AT_ONCE):
+    typed_units: set[str] = set()
+    for start in range(0, len(positions), CELLS_AT_ONCE):
         checkpoint()
-        positions = filled[start : start + _CELLS_AT_ONCE]
-        texts = [str(cell) for cell in column.cells[positions]]
-        if comma:
-            texts = [text.replace(",", ".") for text in texts]
-        plain = _plain_numbers(texts)
-        numbers[positions] = [_number(column, at, comma) for at in positions] if plain is None else plain
+        batch = positions[start : start + CELLS_AT_ONCE]
+        plain = _plain_numbers(column.cells[batch], mark)
+        if plain is None:
+            plain = read_each(column, batch, lambda cell: _quantity(cell, mark, unit, typed_units))
+        numbers[batch] = plain
+    if any(conversion(typed, unit) != 1 for typed in typed_units):
+        _check_all_have_units(column, numbers)
     return numbers
 
 
-def read_other(column: RawColumn) -> Column:
-    """Numbers if every cell is one, else text. Serial numbers keep their zeros and their digits."""
-    is_serial = any(isinstance(cell, str) and _LEADING_ZERO_OR_LONG.match(cell) for cell in column.cells)
-    if not is_serial and (column.cells != "").any():
+def read_marked(
+    column: RawColumn, empty: Collection[str] = ("",), decimal: str | None = None, unit: str = ""
+) -> tuple[Floats, Bools]:
+    """The times, and which of them bear a survivor's mark."""
+    bare, marked = without_marks(column)
+    return read_numbers(bare, empty, decimal, unit), marked
+
+
+def without_marks(column: RawColumn) -> tuple[RawColumn, Bools]:
+    """Takes the mark off “120+”, “120*” and “>120”, and tells which cells had one."""
+    marked = np.zeros(len(column.cells), dtype=bool)
+    text = texts_of(column.cells)
+    if not any(mark in text for mark in "+*>"):
+        return column, marked
+    cells = column.cells.copy()
+    for position, cell in enumerate(column.cells):
+        if position % CELLS_AT_ONCE == 0:
+            checkpoint()
+        if isinstance(cell, str) and (match := _MARKED.fullmatch(cell)):
+            cells[position], marked[position] = match[1] or match[2], True
+    return replace(column, cells=cells), marked
+
+
+def typed_unit(column: RawColumn) -> str:
+    """The first unit typed after a number near the top of the column, or ""."""
+    parts = (split_quantity(cell) for cell in column.cells[:CELLS_AT_ONCE] if isinstance(cell, str))
+    return next((unit for _, unit in filter(None, parts) if unit), "")
+
+
+def read_other(column: RawColumn, decimal: str | None = None) -> Column:
+    """Numbers if every cell is certainly one, else text. Serial numbers keep their zeros and digits."""
+    if not _LEADING_ZERO_OR_LONG.search(texts_of(column.cells)) and (column.cells != "").any():
         try:
-            return read_numbers(column)
-        except InvalidData:
+            return read_numbers(column, decimal=decimal)
+        except (InvalidData, AmbiguousData):
             pass
-    return np.array([cell_text(cell) for cell in column.cells], dtype=object)
+    return read_texts(column)
 
 
-def _plain_numbers(texts: list[str]) -> Floats | None:
+def read_texts(column: RawColumn) -> Column:
+    """Without the apostrophe by which a CSV file keeps text from becoming a formula."""
+    texts = map(cell_text, column.cells)
+    return np.array([_GUARDED_FORMULA.sub("", t) if t[:1] == "'" else t for t in texts], dtype=object)
+
+
+def _plain_numbers(cells: RawCells, mark: str) -> Floats | None:
     """The quick way, or None if some cell needs a closer look."""
-    if _NOT_IN_A_PLAIN_NUMBER.search("\n".join(texts)):
+    kinds = set(map(type, cells))
+    if kinds == {str}:
+        text = "\n".join(cells)
+        if _NOT_IN_A_PLAIN_NUMBER[mark].search(text):
+            return None
+        if mark == ",":
+            cells = np.array([cell.replace(",", ".") for cell in cells], dtype=object)
+    elif not kinds <= {int, float}:
         return None
     try:
-        numbers = np.array(texts, dtype=np.float64)
+        numbers = cells.astype(np.float64)
     except ValueError:
         return None
     return numbers if np.isfinite(numbers).all() else None
 
 
-def _number(column: RawColumn, position: int, comma: bool) -> float:
-    text = str(column.cells[position])
-    try:
-        return parse_number(text.replace(",", ".") if comma else text)
-    except ValueError as error:
-        reason = f"“{text}” is not a number." if comma else str(error)
-        raise column.bad_cell(position, reason) from None
+def _quantity(cell: object, mark: str, unit: str, typed_units: set[str]) -> float:
+    if isinstance(cell, int | float) and not isinstance(cell, bool) and math.isfinite(cell):
+        return float(cell)
+    parts = split_quantity(cell) if isinstance(cell, str) else None
+    if parts is None or (parts[1] and not unit):
+        raise ValueError("is not a number.")
+    number, typed = parts
+    if not typed:
+        return to_float(number, mark)
+    factor = conversion(typed, unit)
+    if factor is None:
+        raise ValueError(f"is not a number, nor in a unit that converts to “{unit}”.")
+    typed_units.add(typed)
+    return to_float(number, mark) * factor.numerator / factor.denominator
 
 
-def _has_decimal_commas(column: RawColumn) -> bool:
-    """Whether some cell proves it. Refuses a column in which a mark may be grouping thousands."""
-    text = "\n".join([cell for cell in column.cells if isinstance(cell, str)])
-    commas = "," in text and _proves_decimal(",", text)
-    if "." in text and (commas or (column.grid.separator == ";" and not _proves_decimal(".", text))):
-        position = next(at for at, cell in enumerate(column.cells) if isinstance(cell, str) and "." in cell)
-        reason = (
-            f"the point in “{column.cells[position]}” may mark decimals or thousands. "
-            "Write the whole column with one decimal mark, and no thousands separator."
-        )
-        raise column.bad_cell(position, reason)
-    return commas
+def _check_all_have_units(column: RawColumn, numbers: Floats) -> None:
+    """Under “5 d”, a bare 7 may be in days or in the column's unit."""
 
+    def check(cell: object) -> float:
+        parts = split_quantity(cell) if isinstance(cell, str) else None
+        if not (parts and parts[1]):
+            raise ValueError("has no unit, though other cells of the column have one. Add it.")
+        return 0.0
 
-def _proves_decimal(mark: str, text: str) -> bool:
-    """Whether the mark stands anywhere that a thousands separator could not."""
-    mark = re.escape(mark)
-    return bool(re.search(rf"{mark}(?!\d{{3}}(?!\d))\d|(?:\d{{4}}|^0){mark}", text, re.MULTILINE))
+    read_each(column, np.flatnonzero(np.abs(numbers) > 0), check)
