@@ -1,46 +1,11 @@
-"""Values as a spreadsheet should receive them: every digit, and text that cannot become a formula."""
-
-import csv
-import io
-import math
-from collections.abc import Iterable, Sequence
-from decimal import Context, Decimal
+"""Rows for a spreadsheet, by way of the clipboard."""
 
 from PySide6.QtCore import QLocale
 from PySide6.QtGui import QGuiApplication
 
-from engine.base.numbers import Probability, format_exact
-from engine.base.results import Value, format_value
-
-Rows = Iterable[Sequence[Value]]
-
-_EVERY_DIGIT = Context(prec=400)
-
-
-def sheet_text(rows: Rows, delimiter: str = ",", decimal_mark: str = ".") -> str:
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter=delimiter, lineterminator="\n")
-    writer.writerows([_cell(value, decimal_mark) for value in row] for row in rows)
-    return text.getvalue()
+from engine.tables.export_text import Rows, sheet_text
 
 
 def copy_rows(rows: Rows) -> None:
     """With the user's decimal mark, or their spreadsheet might read 1.234 as 1234."""
     QGuiApplication.clipboard().setText(sheet_text(rows, "\t", QLocale().decimalPoint()))
-
-
-def _cell(value: Value, decimal_mark: str) -> str:
-    match value:
-        case Probability(_, complement) if 0 < complement < 1e-9:
-            digits = f"{_EVERY_DIGIT.subtract(Decimal(1), Decimal(format_exact(complement))):f}"
-            return digits.replace(".", decimal_mark)
-        case Probability():
-            return _cell(float(value.value), decimal_mark)
-        case float() if math.isfinite(value):
-            return format_exact(value).replace(".", decimal_mark)
-        case float():
-            return format_value(value)
-        case str() | Exception() | None:
-            text = format_value(value).replace("\r", " ")
-            return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
-    return str(value)

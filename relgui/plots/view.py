@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QMenu, QSizePolicy, QToo
 
 from engine.base.atomic import write_atomically
 from engine.base.plots import Axis, Plot
+from engine.tables.export_text import sheet_text
 from relgui.base.text import tr
 from relgui.base.theme import theme
 from relgui.plots.canvas import Canvas, Window
@@ -16,7 +17,7 @@ from relgui.plots.export import Picture, plot_rows
 from relgui.plots.legend import Legend
 from relgui.plots.readout import nearest
 from relgui.plots.scale import Scale
-from relgui.plots.sheet import copy_rows, sheet_text
+from relgui.plots.sheet import copy_rows
 from relgui.plots.traces import Trace, place
 from relgui.widgets.actions import Actions, action, fill
 from relgui.widgets.labels import Label
