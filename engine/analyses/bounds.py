@@ -114,14 +114,12 @@ def _plots(
     drawn = [(METHODS[name].title, band) for name, band in bands.items() if isinstance(band, Bracket)]
     # More than a few bands hide each other, so only the first and the narrowest start switched on.
     shown = {title for title, _ in drawn[:1] + sorted(drawn, key=lambda item: np.sum(item[1].width))[:2]}
+    drawn.sort(key=lambda item: item[0] not in shown)  # These get the first colours, which all differ.
     layers = [
         Band(title, grid, band.worst.works, band.best.works, colour=at, hidden=title not in shown)
         for at, (title, band) in enumerate(drawn, 1)
     ]
-    widths = [
-        Curve(title, grid, band.width, "line" if at < 6 else "dashed", at)
-        for at, (title, band) in enumerate(drawn, 1)
-    ]
+    widths = [Curve(title, grid, band.width, colour=at) for at, (title, band) in enumerate(drawn, 1)]
     return (
         Plot("Bounds", time_axis(unit), RELIABILITY_AXIS, (*curves, *layers)),
         Plot("Widths", time_axis(unit), Axis("Upper R − lower R"), tuple(widths)),

@@ -15,7 +15,7 @@ def comparison(found: Found, times: Floats, unit: str) -> Table:
     rows: list[tuple[Value, ...]] = []
     for at, time in enumerate(times):
         least = min((width[at] for width in widths.values()), default=0.0)
-        for title, bracket in answered.items():
+        for title, bracket in sorted(answered.items(), key=lambda item: widths[item[0]][at]):
             mark = "tightest" if widths[title][at] <= least * (1 + 1e-9) else ""
             fails = bracket.best.unreliability(at), bracket.worst.unreliability(at)
             rows.append((time, title, *bracket.ends(at), widths[title][at], mark, *fails))

@@ -21,6 +21,7 @@ from engine.systems.bounds.methods import METHODS
 
 VIEWS = {
     "reliability": "Reliability",
+    "unreliability": "Unreliability",
     "hazard": "Hazard and density",
     **{key: f"{kind.title} importance" for key, kind in importance.KINDS.items()},
     "cut_sets": "Minimal cut sets",
@@ -46,11 +47,18 @@ class Overview(Analysis, frozen=True, tag="overview"):
         subject = Subject(context, self.diagram, checked_times((self.mission_time,)))
         if self.view == "reliability":
             return self._reliability(subject)
+        if self.view == "unreliability":
+            both = life.reliability(replace(subject, plots=True))
+            return _at_mission(subject, Given.of(subject.system), "", "reliability") + replace(
+                both, plots=both.plots[1:]
+            )
         if self.view in importance.KINDS:
             ranked = importance.importance(subject, self.view)
             kind = importance.KINDS[self.view]
             note = Note(f"{kind.title}: {kind.formula}. The stronger a block's colour, the more it matters.")
-            return replace(ranked, notes=(note, *ranked.notes), tables=(replace(ranked.tables[0], caption=""),))
+            return replace(
+                ranked, notes=(note, *ranked.notes), tables=(replace(ranked.tables[0], caption=""),)
+            )
         if self.view != "levels":
             return MEASURES[self.view].compute(replace(subject, plots=True))  # type: ignore[index]
         if (found := levels(subject)).tables:

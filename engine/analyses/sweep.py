@@ -93,6 +93,7 @@ class _Variant:
     block: Consecutive
     original: str
     copies: tuple[str, ...]
+    grouped: bool = True
     _known: dict[Hashable, Any] = field(default_factory=dict)
 
     def __getattr__(self, name: str) -> Any:
@@ -103,6 +104,7 @@ class _Variant:
         return tuple(
             replace(group, members=group.members + self.copies) if self.original in group.members else group
             for group in self.project.dependence
+            if self.grouped
         )
 
     def component(self, name: str) -> Component:
@@ -125,10 +127,15 @@ def _steps(first: int, last: int, own: int) -> list[int]:
 def _point(context: Context, block: Consecutive, k: int, n: int, times: Floats) -> Point:
     last = block.members[-1]
     copies = tuple(f"{last}\N{NO-BREAK SPACE}(copy {at + 1})" for at in range(n - len(block.members)))
-    variant = _Variant(context, replace(block, k=k, members=block.members[:n] + copies), last, copies)
-    given = attempt(lambda: given_of(cast(Context, variant), "sweep"))
+    varied = replace(block, k=k, members=block.members[:n] + copies)
+    given = attempt(lambda: given_of(cast(Context, _Variant(context, varied, last, copies)), "sweep"))
     if isinstance(given, Refusal):
-        return Point(k, n, {"exact": given}, given.message)
+        # The sharp bounds need no copula, so they hold even at a size where the group's is none.
+        apart = attempt(
+            lambda: given_of(cast(Context, _Variant(context, varied, last, copies, False)), "sweep")
+        )
+        sharp = {} if isinstance(apart, Refusal) else {"sharp": bracket_of("sharp", apart, times)}
+        return Point(k, n, {"exact": given, **sharp}, given.message)
     found = {"exact": bracket_of("dependent", given, times)}
     found |= {name: bracket_of(name, given, times) for name in _BOUNDS if not METHODS[name].objection(given)}
     remarks = [one.message for one in found.values() if isinstance(one, Refusal)]

@@ -26,7 +26,9 @@ class Gaussian(Copula):
 
     @classmethod
     def tau_range(cls, n: int) -> tuple[float, float]:
-        return max(-STRONGEST_TAU, 2 / math.pi * math.asin(-(1 - 1e-9) / (n - 1))), STRONGEST_TAU
+        # With three members or more, the integral does not settle close to the limit of −1/(n − 1).
+        least = 2 / math.pi * math.asin(-0.9 / (n - 1)) if n > 2 else -STRONGEST_TAU
+        return least, STRONGEST_TAU
 
     @classmethod
     def from_tau(cls, tau: float, df: float = 4) -> Self:
