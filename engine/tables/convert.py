@@ -86,8 +86,10 @@ def read_other(column: RawColumn, decimal: str | None = None) -> Column:
 
 def read_texts(column: RawColumn) -> Column:
     """Without the apostrophe by which a CSV file keeps text from becoming a formula."""
-    texts = map(cell_text, column.cells)
-    return np.array([_GUARDED_FORMULA.sub("", t) if t[:1] == "'" else t for t in texts], dtype=object)
+    texts = [cell_text(cell) for cell in column.cells]
+    if not column.grid.sheet:
+        texts = [_GUARDED_FORMULA.sub("", text) if text[:1] == "'" else text for text in texts]
+    return np.array(texts, dtype=object)
 
 
 def _plain_numbers(cells: RawCells, mark: str) -> Floats | None:

@@ -69,9 +69,10 @@ def decimal_mark(column: RawColumn, answer: str | None = None) -> str:
         return "."
     if answer in _OTHER:
         return answer
-    if column.grid.separator == "," and "," not in text:
-        return "."
     proven = {mark for cells in table_columns(column) for mark in _proofs(_tidy(texts_of(cells)))}
+    # The separator must agree, since what looks like a proof may be a label such as the bench number 1.2.
+    if (column.grid.separator == "," and "," not in text) or (proven and column.grid.separator == ";"):
+        proven.add("." if column.grid.separator == "," else ",")
     if len(proven) == 1:
         return proven.pop()
     raise _ask(column, doubtful)

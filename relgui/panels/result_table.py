@@ -10,9 +10,11 @@ from engine.base.errors import Refusal
 from engine.base.results import Table, Value, format_value
 from relgui.base.text import plain_tip, tr
 from relgui.base.theme import theme
+from relgui.panels.table_export import export_action
 from relgui.plots.sheet import copy_rows
 from relgui.widgets.actions import action
 from relgui.widgets.labels import Label
+from relgui.widgets.page import Page
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -109,6 +111,7 @@ class TableView(QWidget):
         self.caption = Label("", self, "muted")
         self.copy_all = action(self, tr("Copy Table"), lambda: self._copy(whole=True))
         self.copy_selection = action(self, tr("Copy Selected Cells"), lambda: self._copy(whole=False))
+        self._offer_export()
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -138,6 +141,15 @@ class TableView(QWidget):
             event.accept()
             return True
         return super().event(event)
+
+    def _offer_export(self) -> None:
+        """On a page, whose worker can write a large table. What may not be copied may not be exported."""
+        page = self.parent()
+        while page is not None and not isinstance(page, Page):
+            page = page.parent()
+        self.export = page and export_action(self, page.workbench, lambda: self.model.table)
+        if self.export:
+            self.copy_all.enabledChanged.connect(self.export.setEnabled)
 
     def _width(self, column: int) -> int:
         texts = [self.model.table.columns[column], *map(_cell_text, self.model.sample(column))]
