@@ -9,17 +9,20 @@ import traceback
 from collections.abc import Sequence
 from pathlib import Path
 
+from msgspec.structs import replace
+
 from engine.analyses.analysis import Analysis
 from engine.analyses.fit import FitAnalysis
-from engine.base.errors import ProjectFileError, Refusal
+from engine.base.errors import AmbiguousData, ProjectFileError, Refusal
 from engine.base.results import Result, to_json
 from engine.base.version import VERSION
+from engine.cli import answers
 from engine.cli.text import encodable, render
 from engine.laws.catalogue import LAWS
 from engine.project.file import load_project
 from engine.project.model import Project
 from engine.project.runner import Runner
-from engine.tables.dataset import Dataset
+from engine.tables.importer import read_report
 
 ANSWERED, REFUSED, WRONG_CALL, INTERRUPTED = 0, 1, 2, 130
 
@@ -34,8 +37,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
     try:
         project = load_project(options.project) if options.command == "run" else _fit_project(options)
+        project, advice = _read_datasets(project, options.command)
         runner = Runner()
         outcomes = {name: _outcome(runner, project, analysis) for name, analysis in project.analyses.items()}
+        outcomes = {name: _advised(outcome, advice) for name, outcome in outcomes.items()}
     except ProjectFileError as error:
         print(f"relgui-cli: {error}", file=sys.stderr)
         return WRONG_CALL
@@ -75,17 +80,12 @@ def _parser() -> argparse.ArgumentParser:
         help="one of %(choices)s (default: %(default)s)",
     )
     fit.add_argument(
-        "--failed",
-        action="append",
-        metavar="STATE",
-        help="a state that means a failure; repeat it for several",
-    )
-    fit.add_argument(
         "--time-unit",
         default=Project().time_unit,
         metavar="UNIT",
         help="the unit of the results, and of times whose header names none (default: %(default)s)",
     )
+    answers.add_flags(fit)
     for command in (run, fit):
         command.add_argument("--json", action="store_true", help="print JSON in place of tables")
     return parser
@@ -95,9 +95,34 @@ def _fit_project(options: argparse.Namespace) -> Project:
     name = Path(options.data).stem
     return Project(
         time_unit=options.time_unit,
-        datasets={name: Dataset(file=options.data, failed=options.failed and tuple(options.failed))},
+        datasets={name: answers.dataset_of(options)},
         analyses={name: FitAnalysis(data=name, law=options.law)},
     )
+
+
+def _read_datasets(project: Project, command: str) -> tuple[Project, dict[str | None, str]]:
+    """Warns of skipped rows. Returns the project with its rows, and advice for each data set in doubt."""
+    datasets = dict(project.datasets)
+    advice: dict[str | None, str] = {}
+    for name, dataset in project.datasets.items():
+        if dataset.columns is not None:
+            continue
+        try:
+            report = read_report(dataset, project.time_unit)
+        except Exception:  # Each analysis of this data set meets the fault again, and reports it.
+            continue
+        datasets[name] = replace(dataset, columns=report.columns)
+        if report.question:
+            advice[name] = answers.advice(report.question, command)
+        for warning in report.warnings():
+            print(encodable(f"relgui-cli: warning: {warning}", _encoding()), file=sys.stderr)
+    return replace(project, datasets=datasets), advice
+
+
+def _advised(outcome: Result | Refusal, advice: dict[str | None, str]) -> Result | Refusal:
+    if isinstance(outcome, AmbiguousData) and outcome.place.dataset in advice:
+        return AmbiguousData(f"{outcome.message} {advice[outcome.place.dataset]}", outcome.place)
+    return outcome
 
 
 def _outcome(runner: Runner, project: Project, analysis: Analysis) -> Result | Refusal:

@@ -2,9 +2,18 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 from engine.tables.units import known_unit
-from engine.tables.vocabulary import DESCRIPTIVE_HEADERS, ROLE_HEADERS, STRESS_WORDS, TELLING_STEMS, plain
+from engine.tables.vocabulary import (
+    AFTER_UNIT,
+    BEFORE_UNIT,
+    DESCRIPTIVE_HEADERS,
+    ROLE_HEADERS,
+    STRESS_WORDS,
+    TELLING_STEMS,
+    plain,
+)
 
 _ROLES = {header: role for role, headers in ROLE_HEADERS.items() for header in headers}
 _BRACKETED = re.compile(r"(.*?)[(\[](.*)[)\]]", re.DOTALL)
@@ -31,11 +40,16 @@ class Header:
         )
 
 
+@lru_cache(maxsize=1024)
 def read_header(text: str) -> Header:
     """Understands `Time (h)`, `time_h`, `Durée en heures` and a bare `Hours`."""
+    text = text.lstrip("#% ")
     if bracketed := _BRACKETED.fullmatch(text):
-        words = plain(bracketed[1])
-        return Header(words, bracketed[2].strip(), _ROLES.get(words))
+        bare = read_header(bracketed[1])
+        unit = re.sub(r"^(in|en) ", "", bracketed[2].strip())
+        if bare.unit and known_unit(unit) != known_unit(bare.unit):
+            return Header(bare.words, text, bare.role)  # Such as “Hours (x1000)”, which converts to nothing.
+        return Header(bare.words, unit, bare.role)
     words = plain(text)
     if words in _ROLES:
         return Header(words, role=_ROLES[words])
@@ -45,6 +59,10 @@ def read_header(text: str) -> Header:
     stem = " ".join(name[:-1] if name and name[-1] in _UNIT_LINKS else name)
     if known_unit(last) and stem in _ROLES:
         return Header(stem, last, _ROLES[stem])
+    if name and len(name[0]) > 1 and known_unit(name[0]) and " ".join([*name[1:], last]) in AFTER_UNIT:
+        return Header(words, name[0], "time")
+    if len(last) > 1 and known_unit(last) and stem in BEFORE_UNIT:
+        return Header(words, last, "time")
     return Header(words)
 
 

@@ -1,8 +1,8 @@
 """Reads a data set's file into clean columns.
 
-file → grids of raw cells (`sources`) → the table (`locate`) → roles (`roles`) → values (`convert`, `states`)
+file → grids (`sources`) → the table (`locate`, `body`) → roles (`roles`, `doubts`) → values (`layouts`)
 
-Each step refuses what it cannot read for certain.
+Each step asks about what it cannot read for certain.
 """
 
 from collections.abc import Sequence
@@ -10,117 +10,177 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.base.arrays import Floats
 from engine.base.errors import InvalidData, Refusal
+from engine.tables import doubts, layouts
+from engine.tables.body import table_columns
+from engine.tables.cells import part_of
 from engine.tables.columns import Column, Columns
-from engine.tables.convert import read_numbers, read_other
+from engine.tables.convert import read_numbers, read_other, read_texts
 from engine.tables.dataset import Dataset
-from engine.tables.grid import Grid, RawColumn
+from engine.tables.grid import Grid, RawColumn, column_letters
 from engine.tables.headers import read_header
-from engine.tables.locate import locate_table
+from engine.tables.histories import read_histories
+from engine.tables.kinds import IGNORE, KEEP
+from engine.tables.locate import choose_sheet, find_header_row, row_text
 from engine.tables.pairs import are_paired, state_label, time_label
 from engine.tables.report import Report
-from engine.tables.roles import Layout, assign_roles, check_beside_pairs
-from engine.tables.rules import RULES, first_conflict
+from engine.tables.roles import Layout, check_one_each, find_column, settle_roles
+from engine.tables.rules import RULES
 from engine.tables.sources import read_grids
-from engine.tables.states import FAILED, read_states
-from engine.tables.units import conversion
-from engine.tables.vocabulary import OPEN_ENDS, ROLE_HEADERS
+from engine.tables.states import read_states
+from engine.tables.stopped import check_all_listed, with_unlisted
+from engine.tables.totals import check_last_row
+from engine.tables.values import Values
+from engine.tables.vocabulary import TEMPERATURE_WORDS
 
-
-def read_report(dataset: Dataset, time_unit: str, grids: Sequence[Grid] | None = None) -> Report:
-    report = Report()
-    try:
-        grids = read_grids(Path(dataset.file or "")) if grids is None else grids
-        report.grid, report.sheets = grids[0], tuple(grid.sheet for grid in grids if grid.sheet)
-        report.columns = read_dataset(dataset, time_unit)
-    except Refusal as refusal:
-        report.refusal = refusal
-    return report
+_RESERVED = {*RULES, "state", "event", "item"}
+_MOST_NOTES = 200
 
 
 def read_dataset(dataset: Dataset, time_unit: str) -> Columns:
-    """`time`, `state` and `count`, or `lower`, `upper` and `count`; then whatever else the file has.
+    """The clean columns of the data's kind, then whatever else the file has, under its own headers."""
+    report = read_report(dataset, time_unit)
+    if report.columns is None:
+        raise report.refusal or InvalidData("It has no rows.")
+    return report.columns
 
-    A table of pairs keeps its own headers and units.
-    """
+
+def read_report(dataset: Dataset, time_unit: str, grids: Sequence[Grid] | None = None) -> Report:
+    """Never raises a refusal: the report holds it, with all that was found before it."""
+    report = Report()
+    try:
+        table = _find_table(dataset, _grids(dataset) if grids is None else grids, report)
+        layout = Layout(table, dataset.roles or {})
+        try:
+            report.columns = _read_table(layout, dataset, time_unit, report)
+        finally:
+            report.roles = {column.index: role for column, role in layout.roles.items()}
+    except Refusal as refusal:
+        report.refusal = refusal.with_traceback(None)
+    return report
+
+
+def _grids(dataset: Dataset) -> Sequence[Grid]:
     if not dataset.file:
         raise InvalidData("It has no rows, and names no file.")
-    path = Path(dataset.file)
-    table = locate_table(path.name, read_grids(path))
-    if are_paired(column.header for column in table):
-        return _read_pairs(table, dataset, time_unit)
-    layout = assign_roles(table)
-    clean = _defaults(layout) | _numbers(layout, time_unit)
-    if "state" in layout.roles:
-        clean["state"] = read_states(layout.roles["state"], dataset.failed, layout.state_is_guessed)
-    elif dataset.failed is not None:
-        raise InvalidData(f"{path.name} has no column of states for the option “failed” to apply to.")
-    if conflict := first_conflict(clean):
-        role, fault = conflict
-        raise layout.roles[role].bad_cell(*fault)
-    ordered = {role: clean[role] for role in ROLE_HEADERS if role in clean}
-    return Columns(ordered | {column.header: read_other(column) for column in layout.others})
+    return read_grids(Path(dataset.file))
 
 
-def _read_pairs(table: list[RawColumn], dataset: Dataset, time_unit: str) -> Columns:
+def _find_table(dataset: Dataset, grids: Sequence[Grid], report: Report) -> list[RawColumn]:
+    report.sheets = tuple(grid.sheet for grid in grids if grid.sheet)
+    report.grid = next(iter(grids), None)
+    report.grid = grid = choose_sheet(grids, dataset.sheet)
+    if dataset.sheet is None and (others := [name for name in report.sheets if name != grid.sheet]):
+        report.remarks.append(f"{grid.where()} was read, and not “{'”, “'.join(others)}”.")
+    report.header_row, first_row = find_header_row(grid, dataset.header_row)
+    table = table_columns(grid, first_row, report)
+    if dataset.last_row == "total" and len(table[0].rows) > 1:
+        report.skipped[int(table[0].rows[-1])] = "it sums up other rows"
+        table = [part_of(column, np.arange(len(column.rows) - 1)) for column in table]
+    report.rows = table[0].rows
+    if dataset.group is None:
+        return table
+    key, value = dataset.group
+    column = find_column(table, key)
+    members = np.flatnonzero(read_texts(column) == value)
+    if not members.size:
+        raise InvalidData(f"{column.where()}: no row belongs to the group “{value}”.")
+    report.remarks.append(f"{column.where()}: “{value}” has {len(members)} of the {len(column.rows)} rows.")
+    return [part_of(column, members) for column in table]
+
+
+def _read_table(layout: Layout, dataset: Dataset, time_unit: str, report: Report) -> Columns:
+    grid = next(iter(layout.roles)).grid
+    if dataset.group:
+        layout.answered.add(find_column(list(layout.roles), dataset.group[0]))
+    notes = [row_text(grid, row) for row in list(report.skipped)[:_MOST_NOTES]]
+    if "time" not in layout and are_paired(column.header for column in layout.all(KEEP, "state")):
+        return _read_pairs(layout, Values(dataset, time_unit))
+    units = doubts.unit_column(layout)
+    if units is not None:
+        layout.roles[units] = IGNORE
+        report.remarks.append(f"{units.where()} was taken to give the unit of each time.")
+    _assign_roles(layout, dataset, report)
+    values = Values(dataset, time_unit, notes, units)
+    values.check_units_stated_alike(layout.all("time", "entry", "lower", "upper", "failures", "survivors"))
+    clean = _read_layout(layout, values)
+    columns = Columns(_with_kept(clean, layout, dataset))
+    if dataset.test is not None:
+        return with_unlisted(columns, dataset.test)
+    if "state" in columns and dataset.group is None:
+        check_all_listed(columns, notes, grid.where())
+    return columns
+
+
+def _assign_roles(layout: Layout, dataset: Dataset, report: Report) -> None:
+    doubts.check_not_shifted(layout)
+    settle_roles(layout)
+    check_one_each(layout)
+    doubts.settle_unknown(layout, report.remarks)
+    if dataset.last_row is None:
+        check_last_row(layout, dataset.decimal)
+    if dataset.failed is not None and not layout.all("state", "event"):
+        where = next(iter(layout.roles)).grid.where()
+        raise InvalidData(f"{where} has no column of states for the option “failed” to apply to.")
+
+
+def _read_layout(layout: Layout, values: Values) -> layouts.Clean:
+    if "trials" in layout:
+        return layouts.read_trials(layout, values)
+    if layout.all("unit", "event", "repair"):
+        return read_histories(layout, values)
+    if layout.all("lower", "upper"):
+        return layouts.read_inspections(layout, values)
+    if layout.all("failures", "survivors"):
+        return layouts.read_lists(layout, values)
+    return layouts.read_lifetimes(layout, values)
+
+
+def _with_kept(clean: layouts.Clean, layout: Layout, dataset: Dataset) -> dict[str, Column]:
+    columns = dict(clean.columns)
+    for column in layout.all(KEEP):
+        name, letter = _kept_name(column, dataset), column_letters(column.index)
+        if name in columns or name in _RESERVED:
+            name = f"{name} {letter}"
+        cells = read_other(column, dataset.decimal)
+        columns[name] = cells if clean.origins is None else cells[clean.origins]
+    return columns
+
+
+def _kept_name(column: RawColumn, dataset: Dataset) -> str:
+    """A temperature's unit is read from its header, so that is where the user's answer goes."""
+    if dataset.temperature_unit and read_header(column.header).words in TEMPERATURE_WORDS:
+        unit = "K" if dataset.temperature_unit == "K" else f"°{dataset.temperature_unit}"
+        return column.header if read_header(column.header).unit else f"{column.header} ({unit})"
+    return column.header or f"column {column_letters(column.index)}"
+
+
+def _read_pairs(layout: Layout, values: Values) -> Columns:
+    """A table of pairs keeps its own headers and units."""
+    layouts.allow_only(layout, "state", "count")
+    if values.dataset.last_row is None:
+        times = {column_letters(c.index): "time" for c in layout.all(KEEP) if time_label(c.header)}
+        check_last_row(Layout(list(layout.roles), times), values.dataset.decimal)
     clean: dict[str, Column] = {}
-    for column in table:
-        name = "count" if read_header(column.header).role == "count" else column.header
+    for column in layout.all(KEEP, "state", "count"):
+        name = "count" if layout.roles[column] == "count" else column.header
         if name in clean:
             raise InvalidData(f"{column.where()}: another column has this header. Rename or delete one.")
-        if name == "count":
-            clean[name] = _read_role(name, column, time_unit)
-        elif time_label(name):
-            clean[name] = read_numbers(column)
-            if fault := RULES["time"].first_fault(clean[name]):
-                raise column.bad_cell(*fault)
-        elif state_label(name) is not None and not read_header(name).is_descriptive:
-            clean[name] = read_states(column, dataset.failed)
-        else:
-            check_beside_pairs(column)
-            clean[name] = read_other(column)
+        clean[name] = _read_beside_pair(name, column, column in layout.answered, values)
     return Columns(clean)
 
 
-def _defaults(layout: Layout) -> dict[str, Column]:
-    height = len(next(iter(layout.roles.values())).cells)
-    states = {"state": np.array([FAILED] * height, dtype=object)} if "time" in layout.roles else {}
-    return {"count": np.ones(height), **states}
-
-
-def _numbers(layout: Layout, time_unit: str) -> dict[str, Column]:
-    raw = {role: column for role, column in layout.roles.items() if role in RULES}
-    _check_units_stated_alike([column for role, column in raw.items() if RULES[role].is_time], time_unit)
-    return {role: _read_role(role, column, time_unit) for role, column in raw.items()}
-
-
-def _read_role(role: str, column: RawColumn, time_unit: str) -> Floats:
-    rule = RULES[role]
-    values = read_numbers(column, OPEN_ENDS.get(role, ("",)))
-    if fault := rule.first_fault(values):
-        raise column.bad_cell(*fault)
-    if rule.blank is not None:
-        values[np.isnan(values)] = rule.blank
-    unit = read_header(column.header).unit
-    if not unit:
-        return values
-    if not rule.is_time:
-        raise InvalidData(f"{column.where()}: {rule.noun} is a number of units, and cannot be in “{unit}”.")
-    factor = conversion(unit, time_unit)
-    if factor is None:
-        raise InvalidData(
-            f"{column.where()}: “{unit}” cannot be converted to the time unit, “{time_unit}”. "
-            f"Make “{unit}” the time unit, or correct the header."
-        )
-    return values * factor.numerator / factor.denominator
-
-
-def _check_units_stated_alike(times: list[RawColumn], time_unit: str) -> None:
-    """Beside a column in days, one with no unit may be in days or in the project's unit."""
-    units = {column: read_header(column.header).unit for column in times}
-    bare = [column for column, unit in units.items() if not unit]
-    if bare and any(unit and conversion(unit, time_unit) != 1 for unit in units.values()):
-        raise InvalidData(
-            f"{bare[0].where()}: another column of times states its unit. State this one's too."
-        )
+def _read_beside_pair(name: str, column: RawColumn, answered: bool, values: Values) -> Column:
+    is_descriptive = read_header(name).is_descriptive
+    if name == "count":
+        return values.read("count", column)
+    if time_label(name):
+        times = read_numbers(column, decimal=values.dataset.decimal)
+        if fault := RULES["time"].first_fault(times):
+            raise column.bad_cell(*fault)
+        return times
+    if state_label(name) is not None and not is_descriptive:
+        return read_states(column, values.dataset.failed)
+    if not (answered or is_descriptive):
+        doubts.check_harmless(column, has_count=True)
+    return read_other(column, values.dataset.decimal)

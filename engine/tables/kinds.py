@@ -38,7 +38,7 @@ ROLE_TITLES = {
     "cause": "Cause",
     "trials": "Trials",
     "successes": "Successes",
-    "failed_trials": "Failed trials",
+    "number_failed": "Number failed",
     KEEP: "Stress or label",
     IGNORE: "Ignore",
 }

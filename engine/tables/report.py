@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+from numpy.typing import NDArray
+
 from engine.base.errors import AmbiguousData, Question, Refusal
 from engine.tables.columns import Columns
 from engine.tables.grid import Grid
@@ -17,6 +20,8 @@ class Report:
     grid: Grid | None = None
     sheets: tuple[str, ...] = ()
     header_row: int | None = None
+    rows: NDArray[np.intp] = field(default_factory=lambda: np.empty(0, dtype=np.intp))
+    """The rows of data, of every group."""
     headers: dict[int, str] = field(default_factory=dict)
     roles: dict[int, str] = field(default_factory=dict)
     offered: dict[str, str] = field(default_factory=ROLE_TITLES.copy)

@@ -1,143 +1,199 @@
-"""Gives each column of a table its role, and refuses a table whose meaning is in doubt."""
+"""Gives each column its role: by the user's answer, else by its header, read in the light of the others."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 
 from engine.base.errors import InvalidData
 from engine.tables import vocabulary
-from engine.tables.grid import RawColumn, cell_text
-from engine.tables.headers import is_telling, read_header
-from engine.tables.units import known_unit
+from engine.tables.asking import ask, ask_role, named
+from engine.tables.cells import holds_dates, holds_numbers, sample
+from engine.tables.grid import RawColumn, cell_text, column_letters
+from engine.tables.headers import read_header
+from engine.tables.kinds import IGNORE, KEEP, ROLE_TITLES
 from engine.tables.vocabulary import plain
 
-_MOST_STATES = 3
-_STATE_WORDS = vocabulary.FAILURE_STATES | vocabulary.SURVIVOR_STATES
+_REPAIR_WORDS = frozenset().union(*vocabulary.REPAIRS.values())
+_HISTORY_EVENTS = vocabulary.END_EVENTS | vocabulary.START_EVENTS
 
 
-@dataclass(frozen=True)
 class Layout:
-    roles: dict[str, RawColumn]
-    """By the name of the clean column that each becomes."""
-    others: list[RawColumn]
-    state_is_guessed: bool = False
-    """The state column was picked for its cells, under a header that is not known."""
+    """The roles of a table's columns. Those in `answered` are the user's, and are never changed."""
+
+    def __init__(self, columns: Sequence[RawColumn], answers: Mapping[str, str]) -> None:
+        self.roles = {column: read_header(column.header).role or KEEP for column in columns}
+        self.answered: set[RawColumn] = set()
+        self.state_is_guessed = False
+        for key, role in answers.items():
+            if role not in ROLE_TITLES:
+                raise InvalidData(f"“{role}” is not a role. The roles are {', '.join(ROLE_TITLES)}.")
+            column = find_column(columns, key)
+            self.roles[column] = role
+            self.answered.add(column)
+        taken = {self.roles[column] for column in self.answered} - {KEEP, IGNORE}
+        for column in self.open(*taken):
+            self.roles[column] = KEEP
+
+    def __contains__(self, role: str) -> bool:
+        return role in self.roles.values()
+
+    def __getitem__(self, role: str) -> RawColumn:
+        return self.all(role)[0]
+
+    def all(self, *roles: str) -> list[RawColumn]:
+        return [column for column, role in self.roles.items() if role in roles]
+
+    def open(self, *roles: str) -> list[RawColumn]:
+        return [column for column in self.all(*roles) if column not in self.answered]
+
+    def spare(self, headers: frozenset[str]) -> list[RawColumn]:
+        return [column for column in self.open(KEEP) if read_header(column.header).words in headers]
+
+    def give(self, role: str, candidates: Sequence[RawColumn]) -> None:
+        """To the first candidate, unless some column has the role."""
+        if candidates and role not in self:
+            self.roles[candidates[0]] = role
+
+    def change(self, old: str, new: str) -> None:
+        self.roles |= dict.fromkeys(self.open(old), new)
 
 
-def assign_roles(columns: Sequence[RawColumn]) -> Layout:
-    roles: dict[str, RawColumn] = {}
-    others: dict[str, RawColumn] = {}
-    for column in columns:
-        role = read_header(column.header).role
-        held = (roles if role else others).setdefault(role or column.header, column)
-        if held is not column:
-            raise InvalidData(
-                f"{column.where()}: this and “{held.header}” both read as “{role or held.header}”. "
-                "Rename or delete one."
-            )
-    _check_combination(roles)
-    _check_not_repairs(roles, list(others.values()))
-    unknown = [column for column in others.values() if not read_header(column.header).is_descriptive]
-    guessed = _guess_state(roles, unknown)
-    if guessed:
-        roles["state"] = others.pop(guessed.header)
-    for column in others.values():
-        _check_no_total(column)
-        _check_not_units(column)
-        if column in unknown:
-            _check_harmless(column, roles)
-    return Layout(roles, list(others.values()), guessed is not None)
+def find_column(columns: Sequence[RawColumn], key: str) -> RawColumn:
+    by_letter = [column for column in columns if column_letters(column.index) == key]
+    if found := by_letter or [column for column in columns if column.header == key]:
+        return found[0]
+    raise InvalidData(f"{columns[0].grid.where()}: the table has no column “{key}”.")
 
 
-def check_beside_pairs(column: RawColumn) -> None:
-    """Refuses a further column of a table of pairs, if it may change what the times mean."""
-    _check_no_total(column)
-    _check_not_units(column)
-    header = read_header(column.header)
-    if header.role or (is_telling(header.words) and not header.is_descriptive):
-        raise InvalidData(
-            f"{column.where()}: this may bear on the lifetimes, but pairs take only times, states and a "
-            "count. If it does not, rename it “note”."
-        )
+def settle_roles(layout: Layout) -> None:
+    """Many headers mean one thing or another, by their cells and by their neighbours."""
+    if "trials" in layout and ("successes" in layout or not layout.all("time", "lower")):
+        _settle_trials(layout)
+        return
+    _settle_dates(layout)
+    _settle_lists(layout)
+    _settle_ends(layout)
+    _settle_repairs(layout)
+    _settle_items(layout)
 
 
-def _check_combination(roles: dict[str, RawColumn]) -> None:
-    ends = [roles[end] for end in ("lower", "upper") if end in roles]
-    if len(ends) == 1:
-        raise InvalidData(f"{ends[0].where()}: inspections need both a “lower” and an “upper” column.")
-    for role in ("time", "state", "removed"):
-        if ends and role in roles:
-            raise InvalidData(
-                f"{roles[role].where()}: this does not go with “lower” and “upper”. For a survivor, leave "
-                "“upper” empty; for an exact time, make both ends equal."
-            )
+def check_one_each(layout: Layout) -> None:
+    for role in ROLE_TITLES:
+        if role not in (KEEP, IGNORE) and len(rivals := layout.all(role)) > 1:
+            nobody = {column_letters(column.index): KEEP for column in rivals}
+            choices = [(nobody | {column_letters(column.index): role}, named(column)) for column in rivals]
+            text = f"Several columns read as “{role}”. Which is to be used?"
+            raise ask(rivals[0].grid.where(), "roles", text, choices)
 
 
-def _check_not_repairs(roles: dict[str, RawColumn], others: Sequence[RawColumn]) -> None:
-    """The times of a repair history count from the unit's start: they are no lifetimes."""
-    for column in others:
-        words = plain(column.header)
-        names_units = words in vocabulary.UNIT_HEADERS and "entry" not in roles
-        if words in vocabulary.REPAIR_HEADERS or (names_units and len(set(column.cells)) < len(column.cells)):
-            raise InvalidData(
-                f"{column.where()}: this looks like a repair history, with several events for a unit, "
-                "which cannot be read as lifetimes. If each row is a life of its own, delete the column."
-            )
+def _settle_trials(layout: Layout) -> None:
+    for role in ("failures", "state", "number_failed"):
+        layout.change(role, KEEP if "successes" in layout else "number_failed")
+    labels = [column for column in layout.open(KEEP) if not holds_numbers(column.cells)]
+    layout.give("item", layout.spare(vocabulary.ITEM_HEADERS) or labels)
 
 
-def _guess_state(roles: dict[str, RawColumn], unknown: Sequence[RawColumn]) -> RawColumn | None:
-    """Without a state column every row is a failure, so nothing that might be one is passed over."""
-    if roles.keys() & {"state", "removed", "lower"}:
-        return None
-    candidates = [column for column in unknown if _may_be_states(column)]
-    if len(candidates) > 1:
-        raise InvalidData(
-            f"{candidates[0].where()}: this or “{candidates[1].header}” may tell failures from survivors. "
-            "Rename the right one “state”, or add a “state” column."
-        )
-    return candidates[0] if candidates else None
+def _settle_dates(layout: Layout) -> None:
+    dated = [column for column in layout.open(*ROLE_TITLES) if holds_dates(column.cells)]
+    for column in dated:
+        if layout.roles[column] in ("time", "removed", "state", "failures"):
+            layout.roles[column] = "end"
+        elif layout.roles[column] == "entry":
+            layout.roles[column] = "start"
+    if "time" in layout:
+        layout.roles |= {column: KEEP for column in layout.open("start", "end") if column in dated}
+    elif not layout.all("lower", "failures"):
+        layout.give("end", [column for column in layout.spare(vocabulary.DATE_HEADERS) if column in dated])
 
 
-def _may_be_states(column: RawColumn) -> bool:
-    distinct = set(column.cells)
-    if distinct == {""}:
-        return False
-    words = (word for cell in distinct for word in plain(cell_text(cell)).split())
-    return len(distinct) <= _MOST_STATES or any(word in _STATE_WORDS or is_telling(word) for word in words)
+def _settle_lists(layout: Layout) -> None:
+    """Beside a time, “Failed” and “Suspended” count units. With none, they list times."""
+    flags = [column for column in layout.open("state") if holds_numbers(column.cells)]
+    failed = [c for c in flags if read_header(c.header).words in vocabulary.FAILURE_HEADERS]
+    survived = [c for c in flags if read_header(c.header).words in vocabulary.CENSORING_HEADERS]
+    if layout.all("time", "lower", "upper", "start", "end"):
+        if (survived or "survivors" in layout) and (failed or layout.all("failures", "number_failed")):
+            layout.give("number_failed", failed)
+            layout.give("removed", survived)
+        elif "time" in layout and (
+            lists := [c for c in survived + layout.open("survivors") if _gapped(c, layout)]
+        ):
+            raise ask_role(lists[0], "The times may be in two lists.", "survivors", "state", "removed")
+        layout.change("failures", "number_failed")
+        layout.change("survivors", "removed")
+        for column in layout.open("number_failed"):
+            if "removed" not in layout and "time" in layout and _words(column) <= {"0", "1"}:
+                raise ask_role(column, "A 0 may be a survivor, or no unit at all.", "state", "number_failed")
+        if "survivors" in layout:
+            layout.change("time", "failures")
+    elif "failures" in layout or "survivors" in layout or (failed and survived):
+        layout.give("failures", failed)
+        layout.give("survivors", survived)
 
 
-def _check_no_total(column: RawColumn) -> None:
-    texts = (cell for cell in set(column.cells) if isinstance(cell, str) and cell[:1].isalpha())
-    if totals := {text for text in texts if plain(text).partition(" ")[0] in vocabulary.TOTAL_WORDS}:
-        position = next(at for at, cell in enumerate(column.cells) if cell in totals)
-        raise column.bad_cell(position, "this row looks like a summary of the others. Delete it.")
+def _gapped(column: RawColumn, layout: Layout) -> bool:
+    """Whether a column of flags or of counts looks more like a list of times."""
+    is_flags = {cell_text(cell) for cell in sample(column.cells)} <= {"0", "1", "2"}
+    has_gaps = any((other.cells == "").any() for other in (column, layout["time"]))
+    return not is_flags and (has_gaps or layout.roles[column] == "survivors")
 
 
-def _check_not_units(column: RawColumn) -> None:
-    texts = (cell for cell in column.cells if cell != "")
-    is_about_units = "unit" in plain(column.header)
-    first = cell_text(next(texts, ""))
-    if known_unit(first) and (len(first) > 1 or is_about_units):
-        raise InvalidData(
-            f"{column.where()}: this column seems to give the unit of each time. Put the unit in the "
-            f"header of the times, like “time ({first})”, and delete the column."
-        )
+def _settle_ends(layout: Layout) -> None:
+    """“Start” and “End” over numbers are the ends of an interval, as in Minitab."""
+    if "lower" in layout:
+        layout.change("end", "upper")
+        if "upper" not in layout:
+            layout.change("time", "upper")
+    for column in layout.open("start", "end"):
+        if holds_dates(column.cells):
+            continue
+        role = "lower" if layout.roles[column] == "start" else "upper"
+        if "time" in layout or "state" in layout:
+            choices = ("entry" if role == "lower" else "time", role, KEEP)
+            raise ask_role(column, "This may be an age, or one end of an inspection interval.", *choices)
+        layout.roles[column] = role
+    if "lower" in layout and "count" not in layout:
+        layout.change("number_failed", "count")
 
 
-def _check_harmless(column: RawColumn, roles: dict[str, RawColumn]) -> None:
-    distinct = {cell_text(cell) for cell in set(column.cells)}
-    if distinct != {""} and is_telling(plain(column.header)):
-        raise InvalidData(
-            f"{column.where()}: this header is not known, and may bear on the lifetimes. Rename it "
-            f"{', '.join(f'“{role}”' for role in vocabulary.ROLE_HEADERS)} if it is one of these, "
-            "or else “note”."
-        )
-    repeats = len(distinct) < len(column.cells)
-    if "count" not in roles and repeats and "1" in distinct and all(map(_is_positive_integer, distinct)):
-        raise InvalidData(
-            f"{column.where()}: these may be numbers of units. If so, rename the column “count”; "
-            "if not, add a “count” column of ones."
-        )
+def _settle_repairs(layout: Layout) -> None:
+    units = layout.spare(vocabulary.UNIT_HEADERS)
+    repairs = [column for column in layout.spare(vocabulary.REPAIR_HEADERS) if _words(column) & _REPAIR_WORDS]
+    repeating = [column for column in units if _repeats(column)]
+    ends = any(_words(column) & _HISTORY_EVENTS for column in layout.open("state"))
+    logged = any(plain(c.header) == "event" and _words(c) == {"failure"} for c in layout.open("state"))
+    gaps = any(
+        read_header(column.header).words in vocabulary.BETWEEN_HEADERS for column in layout.all("time")
+    )
+    if (
+        repairs
+        or layout.all("unit", "event", "repair")
+        or (units and (ends or logged))
+        or (repeating and gaps)
+    ):
+        layout.give("unit", units or layout.spare(vocabulary.SERIAL_HEADERS))
+        layout.give("repair", repairs or layout.spare(vocabulary.REPAIR_HEADERS))
+        layout.give("event", layout.all("state"))
+    elif repeating and not layout.all("entry", "lower", "failures"):
+        doubt = "A unit has several rows, as in a repair history, whose times are not lifetimes."
+        raise ask_role(repeating[0], doubt, "unit", KEEP)
 
 
-def _is_positive_integer(text: str) -> bool:
-    return text.isdecimal() and text != "0"
+def _settle_items(layout: Layout) -> None:
+    causes = layout.spare(vocabulary.CAUSE_HEADERS)
+    items = [
+        column
+        for column in layout.spare(vocabulary.ITEM_HEADERS)
+        if column.header == "item" or ((causes or plain(column.header) == "item") and _repeats(column))
+    ]
+    if not layout.all("unit", "event", "repair"):
+        layout.give("item", items)
+    if "item" in layout:
+        layout.give("cause", causes)
+
+
+def _words(column: RawColumn) -> set[str]:
+    return {plain(cell_text(cell)) for cell in list(dict.fromkeys(column.cells))[:100]}
+
+
+def _repeats(column: RawColumn) -> bool:
+    filled = column.cells[column.cells != ""]
+    return len(set(filled)) < len(filled)

@@ -41,6 +41,8 @@ RULES = {
     "upper": Rule("the upper end", is_time=True, blank=math.nan),
     "count": Rule("the count", is_time=False),
     "entry": Rule("the age at entry", is_time=True, blank=0.0),
+    "trials": Rule("the number of trials", is_time=False),
+    "successes": Rule("the number of successes", is_time=False),
     "removed": Rule("the number removed", is_time=False, blank=0.0),
 }
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from engine.base.errors import AmbiguousData, Place
+from engine.base.errors import AmbiguousData, Place, Question
 from engine.tables import vocabulary
 from engine.tables.columns import Column
 from engine.tables.grid import RawColumn, cell_text
@@ -23,7 +23,10 @@ class AmbiguousStates(AmbiguousData):
     def __init__(self, doubt: str, states: dict[str, bool | None]) -> None:
         listing = ", ".join(f"“{state}”" for state in states)
         advice = f"Say which of {listing} mean a failure, with the option “failed”."
-        super().__init__(f"{doubt} {advice}", Place(field="failed"))
+        choices = tuple((state, state or "(empty)") for state in states)
+        usual = tuple(state for state, fails in states.items() if fails)
+        question = Question("failed", f"{doubt} Which states mean a failure?", choices, True, usual)
+        super().__init__(f"{doubt} {advice}", Place(field="failed"), question)
         self.doubt = doubt
         self.states = states
 
@@ -41,7 +44,8 @@ def means_failure(state: str) -> bool | None:
 def read_states(column: RawColumn, failed: Sequence[str] | None, guessed: bool = False) -> Column:
     """`guessed` says that the header does not vouch for the column."""
     texts = {cell: cell_text(cell) for cell in dict.fromkeys(column.cells)}
-    if "" in texts:
+    # Some benches mark only the survivors, and leave the other cells empty.
+    if "" in texts and (len(texts) != 2 or any(_meaning(text, column.header) for text in texts.values())):
         raise column.bad_cell(
             _first(column, ""), "the state is missing. Type F or S, under a header “state”."
         )
@@ -69,6 +73,8 @@ def _meaning(state: str, header_text: str) -> bool | None:
     # Not 0 and 1: programs disagree on what they mean under such a header.
     if words in vocabulary.CENSORING_HEADERS and word in vocabulary.YES | vocabulary.NO:
         return word in vocabulary.NO
+    if header.role == "state" and plain(state) in vocabulary.END_EVENTS:
+        return False
     return means_failure(state)
 
 
@@ -76,13 +82,18 @@ def _answered(column: RawColumn, known: dict[str, bool | None], failed: Sequence
     """The answer decides, unless it looks like a slip."""
     named = {state.strip().casefold() for state in failed}
     failures = {state for state in known if state.casefold() in named}
-    if named and not failures:
+    if named and not failures and not _lacks_failures(column, named):
         raise AmbiguousStates(f"{column.where()}: no row has the state “{failed[0]}”.", known)
     usual = [state for state, fails in known.items() if fails]
     true_or_false = {state.casefold() for state in known} in ({"t", "f"}, {"v", "f"})
     if usual and failures.isdisjoint(usual) and not true_or_false:
         raise AmbiguousStates(f"{column.where()}: “{usual[0]}” means a failure, but was left out.", known)
     return failures
+
+
+def _lacks_failures(column: RawColumn, named: set[str]) -> bool:
+    """Whether the answer is right for the sheet, although no row of this group has such a state."""
+    return any(cell_text(cell).casefold() in named for cell in set(column.grid.cells[:, column.index]))
 
 
 def _doubt(column: RawColumn, cell: object, guessed: bool) -> str:

@@ -15,37 +15,111 @@ def _words(listing: str) -> frozenset[str]:
 
 
 # Headers of state columns, by what a “yes” under them would mean.
-FAILURE_HEADERS = _words("failed, failure, fail, event, défaillant, défaillance, panne, événement")
-CENSORING_HEADERS = _words(
-    "censor, censored, censoring, cens, suspended, suspension, survived, censure, censuré, suspendu"
+FAILURE_HEADERS = _words(
+    """failed, failure, fail, event, is failed, has failed, broken, event observed, failure flag,
+    failure indicator, défaillant, défaillance, panne, en panne, événement, cassé, rompu"""
 )
-NEUTRAL_HEADERS = _words("state, status, state f or s, f/s, f or s, outcome, result, état, statut, résultat")
+CENSORING_HEADERS = _words(
+    """censor, censored, censoring, cens, is censored, right censored, censor code, censor flag,
+    censoring indicator, censoring column, suspended, suspension, survived, runout, run out, running,
+    censure, censuré, suspendu, tronqué, troncature, survivant"""
+)
+NEUTRAL_HEADERS = _words(
+    """state, status, state f or s, f/s, s/f, f or s, f/c, outcome, result, failed or suspended,
+    failure or suspension, failure/suspension, event type, failure status, unit status, end state,
+    état, statut, résultat, d/s, état final, type d'événement"""
+)
+
+BETWEEN_HEADERS = _words(
+    """tbf, time between failures, time between failure, hours between failures, time since last failure,
+    time since repair, interarrival time, gap, temps entre pannes, temps entre défaillances,
+    temps de bon fonctionnement"""
+)
+CUMULATIVE_HEADERS = _words(
+    """cumulative time, cumulative hours, cum time, time since start, time since new, system age,
+    hour meter, odometer, temps cumulé, heures cumulées, compteur horaire"""
+)
 
 ROLE_HEADERS = {
-    "time": _words(
-        """time, times, t, age, life, lifetime, duration, ttf, time to failure, failure time, test time,
-        operating time, running time, run time, state end time, survival time,
-        temps, durée, durée de vie, temps de fonctionnement"""
+    "time": BETWEEN_HEADERS
+    | CUMULATIVE_HEADERS
+    | _words(
+        """time, times, t, age, life, lives, lifetime, lifetimes, life time, duration, ttf, time to failure,
+        times to failure, failure time, test time, time on test, operating time, running time, run time,
+        runtime, state end time, survival time, time failed, time to f or s, time to event, event time,
+        elapsed, elapsed time, time in service, service life, service time, age at failure, usage, mileage,
+        distance, test duration, uptime, temps, durée, durées, durée de vie, temps de fonctionnement,
+        durée de fonctionnement, temps de défaillance, temps avant défaillance, temps avant panne,
+        temps jusqu'à défaillance, durée d'essai, temps d'essai, temps de marche, kilométrage"""
     ),
-    "lower": _words("lower, lower bound, lower time, left, borne inférieure"),
-    "upper": _words("upper, upper bound, upper time, right, borne supérieure"),
+    "lower": _words(
+        """lower, lower bound, lower time, lower limit, left, time left, last inspected, last inspection,
+        last good, interval start, borne inférieure, borne inf, dernière inspection"""
+    ),
+    "upper": _words(
+        """upper, upper bound, upper time, upper limit, right, time right, first bad, interval end,
+        borne supérieure, borne sup"""
+    ),
     "state": FAILURE_HEADERS | CENSORING_HEADERS | NEUTRAL_HEADERS,
     "count": _words(
-        """count, counts, quantity, qty, freq, frequency, number in state, number of units,
-        quantité, qté, nombre, nb, effectif, fréquence"""
+        """count, counts, quantity, qty, freq, frequency, number in state, number of units, no of units,
+        number in group, unit count, quantité, qté, nombre, nb, nbre, effectif, effectifs, fréquence,
+        nombre d'unités, nombre de pièces, nb pièces"""
     ),
-    "entry": _words("entry, entry time, entry age, age at entry, entrée"),
-    "removed": _words("removed, withdrawn, withdrawals, retirés, retraits"),
+    "entry": _words("entry, entry time, entry age, age at entry, left truncation, entrée, âge d'entrée"),
+    "removed": _words(
+        """removed, removals, withdrawn, withdrawals, number removed, number withdrawn, number suspended,
+        number censored, units removed, retirés, retraits, nombre de retraits, nombre de suspensions"""
+    ),
+    "failures": _words("failures, failure times, failure data, défaillances, défaillants, pannes"),
+    "survivors": _words(
+        """survivors, suspensions, suspension times, suspension time, censored times, censoring times,
+        runouts, survivants, suspendus, censurés, censures, tronqués"""
+    ),
+    "number_failed": _words(
+        """number failed, number of failures, no of failures, units failed, qty failed, failure count,
+        nombre de défaillances, nombre de pannes, nb pannes, nb défaillances, échecs"""
+    ),
+    "start": _words(
+        """start, from, begin, start date, start time, started, installed, install date, installation,
+        installation date, date installed, in service, in service date, commissioned, date in, début,
+        date de début, date début, mise en service, date de mise en service, date d'installation, pose,
+        date de pose"""
+    ),
+    "end": _words(
+        """end, to, stop, end date, end time, ended, stopped, stop date, removal date, date removed,
+        failure date, date failed, date of failure, event date, date out, last seen, fin, date de fin,
+        date fin, dépose, date de dépose, date de panne, date de défaillance, date de retrait"""
+    ),
+    "trials": _words("trials, tests, demands, tested, number tested, attempts, essais, nombre d'essais"),
+    "successes": _words("successes, passed, passes, number passed, succès, réussites, réussis"),
 }
 
-UNIT_HEADERS = _words("unit, system, machine, unité, système")
-REPAIR_HEADERS = _words("repair, réparation")
-DESCRIPTIVE_HEADERS = UNIT_HEADERS | _words(
-    """id, unit id, subset id, serial, serial number, serial no, sn, part number, item, sample, specimen,
-    batch, lot, group, supplier, site, bench, cause, mode, failure mode, failure cause,
-    temperature, temp, voltage, load, stress, stressed, humidity, pressure, speed, current, level,
-    n° série, numéro de série, série, échantillon, groupe, fournisseur, banc, mode de défaillance,
-    tension, charge, contrainte, humidité, pression, vitesse"""
+# These take a role only in a table of the right kind.
+UNIT_HEADERS = _words(
+    """unit, unit id, system, system id, machine, equipment, asset, vehicle, unité, système, équipement,
+    véhicule, appareil"""
+)
+SERIAL_HEADERS = _words(
+    """id, serial, serial number, serial no, sn, s/n, no, n°, #, index, row, rank, sample, specimen, tag,
+    n° série, n° de série, numéro, numéro de série, série, échantillon, éprouvette, repère, rang"""
+) - {"n", ""}
+REPAIR_HEADERS = _words("repair, repair type, type of repair, réparation, type de réparation")
+ITEM_HEADERS = _words("item, component, part, subsystem, diagram, élément, composant, pièce, article")
+CAUSE_HEADERS = _words("cause, failure cause, failed component, cause de défaillance, composant défaillant")
+DATE_HEADERS = _words("date, timestamp, horodatage")
+
+TEMPERATURE_WORDS = _words("temperature, temp")
+STRESS_WORDS = TEMPERATURE_WORDS | _words(
+    """voltage, volts, load, stress, stressed, humidity, rh, pressure, speed, current, vibration, torque,
+    tension, charge, contrainte, humidité, pression, vitesse, courant, couple"""
+)
+DESCRIPTIVE_HEADERS = (
+    UNIT_HEADERS | SERIAL_HEADERS | ITEM_HEADERS | CAUSE_HEADERS | DATE_HEADERS | STRESS_WORDS
+) | _words(
+    """subset id, part number, unit number, sample number, batch, lot, group, supplier, site, bench, mode,
+        failure mode, level, model, operator, position, location, name, groupe, fournisseur, banc,
+        mode de défaillance, niveau, modèle, opérateur, nom, référence"""
 )
 """Columns known to leave the meaning of a row's time alone."""
 
@@ -57,19 +131,42 @@ TELLING_STEMS = tuple(
 )
 """A word that begins so may change what the rows mean, so it is never passed over."""
 
-TOTAL_WORDS = _words("total, totals, subtotal, sum, mean, average, median, mtbf, mttf, somme, moyenne")
+TOTAL_WORDS = _words("total, totals, totaux, subtotal, sum, somme")
+STATISTIC_WORDS = _words(
+    """mean, average, avg, median, mtbf, mttf, min, max, minimum, maximum, count, std, stdev, deviation,
+    moyenne, médiane, écart, nombre"""
+)
+SUMMARY_FILLERS = _words(
+    "grand, sub, sous, général, standard, dev, type, of, de, des, time, life, units, temps, durée, failures"
+)
 
 FAILURE_STATES = _words(
-    "f, failed, failure, fail, broken, d, défaillant, défaillante, défaillance, panne, en panne, cassé"
+    """f, failed, failure, fail, fails, broken, dead, fault, faulty, breakdown, fractured, exact, d,
+    défaillant, défaillante, défaillance, panne, en panne, cassé, cassée, casse, rompu, rompue, rupture,
+    hs, hors service, ko, défectueux, avarie"""
 )
 SURVIVOR_STATES = _words(
-    """s, c, suspended, suspension, censored, right censored, survived, survivor, running, working,
-    suspendu, censuré, tronqué, survivant, en marche, en service"""
+    """s, c, suspended, suspension, suspend, susp, censored, censor, right censored, survived, survivor,
+    surviving, running, still running, working, operating, in service, alive, unfailed, not failed,
+    no failure, runout, run out, intact, withdrawn, suspendu, suspendue, censuré, censurée, tronqué,
+    tronquée, survivant, survivante, en marche, en service, en fonctionnement, non défaillant, non rompu"""
 )
+END_EVENTS = _words("end, e, end of observation, end of test, retired, fin, fin d'observation, fin d'essai")
+START_EVENTS = _words("start, installed, commissioned, début, mise en service")
+REPAIRS = {
+    "perfect": _words(
+        """perfect, replaced, replacement, renewal, as good as new, parfait, parfaite, remplacé,
+        remplacement"""
+    ),
+    "minimal": _words("minimal, as bad as old, minimale"),
+}
 YES = _words("yes, y, true, oui, vrai")
 NO = _words("no, n, false, non, faux")
 
-OPEN_ENDS = {"lower": ("", "*", "-inf", "-Inf"), "upper": ("", "*", "inf", "Inf", "INF", "∞")}
+OPEN_ENDS = {
+    "lower": ("", "*", "-inf", "-Inf", "-∞"),
+    "upper": ("", "*", "inf", "Inf", "INF", "+inf", "+Inf", "infinity", "Infinity", "infini", "∞", "+∞"),
+}
 
 UNIT_NAMES = {
     "ms": _words("ms, millisecond, milliseconds"),
@@ -85,4 +182,11 @@ UNIT_NAMES = {
     "miles": _words("mi, mile, miles"),
 }
 
-STRESS_WORDS = _words("temperature, temp, voltage, load, stress, stressed, humidity, pressure")
+# With a unit's name, these make a header of times: “Operating hours”, “Cycles to failure”.
+BEFORE_UNIT = _words(
+    "operating, running, run, test, service, flight, engine, total, nombre de, nombre d, nb, number of"
+)
+AFTER_UNIT = _words(
+    """to failure, at failure, on test, in service, run, de fonctionnement, de marche, de vol, à rupture,
+    à la rupture, avant panne, avant défaillance"""
+)

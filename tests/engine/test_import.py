@@ -100,29 +100,16 @@ def test_a_header_can_settle_a_flag(read, text):
     [
         ("", "is empty"),
         ("time,state\n", "no rows"),
-        ("5\n6\n", "no column of times"),
         ("time,state\n5,F\n\n-6,F\n", "row 4, column A .*negative"),
         ("time,state\n5,F\nnan,F\n", "row 3, column A .*not a number"),
         ("time,state\n5,F\n6,\n", "row 3, column B .*missing"),
         ("time,count\n5,1.5\n", "row 2, column B .*whole"),
         ("time,state\n5,5,F\n", "row 2, column C.*no header"),
         ('time,state\n"5,F\n6,F\n', "quotation"),
-        ("time;state\n1,200;F\n", "two ways"),
-        ("time;state\n1.200;F\n950;F\n", "decimals or thousands"),
-        ("time\n5\n6+\n", "not a number"),
         ("time (cycles)\n5\n", "cannot be converted"),
         ("time (1000 h)\n5\n", "cannot be converted"),
-        ("time (d),entry\n5,1\n", "State this one's too"),
-        ("time,hours\n5,6\n", "both read as"),
         ("lower,upper\n5,4\n", "later than"),
         ("lower,upper,state\n4,5,S\n", "does not go with"),
-        ("All times in minutes\ntime\n5\n", "above the headers"),
-        ("20 units on test\ntime\n5\n", "above the headers"),
-        ("time,state,time unit\n5,F,min\n", "unit of each time"),
-        ("time,state,units failed\n5,F,7\n", "may bear on"),
-        ("time,state,Anzahl\n5,F,1\n6,F,1\n7,S,9\n", "numbers of units"),
-        ("serial,time\na,5\nb,6\nTotal,11\n", "row 4.*summary"),
-        ("unit,time,event\nA,5,failure\nA,9,failure\n", "repair history"),
     ],
 )
 def test_what_is_not_certain_is_refused(read, text, said):
@@ -155,9 +142,11 @@ def test_a_formula_with_no_value_is_not_an_open_end(tmp_path, stored):
             read_dataset(dataset, "h")
 
 
-def test_two_sheets_of_data_are_refused(tmp_path):
-    with pytest.raises(InvalidData, match="both hold data"):
-        read_dataset(workbook(tmp_path, A=[["time"], [2]], B=[[3]]), "h")
+def test_two_sheets_of_data_are_asked_about(tmp_path):
+    dataset = workbook(tmp_path, A=[["time"], [2]], B=[[3], [4], [9]])
+    with pytest.raises(AmbiguousData, match="Which sheet"):
+        read_dataset(dataset, "h")
+    assert read_dataset(Dataset(file=dataset.file, sheet="B"), "h")["time"].tolist() == [3, 4, 9]
 
 
 def test_missing_and_damaged_files(tmp_path):
