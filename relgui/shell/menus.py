@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QToolButton
 
+from engine.tables.kinds import KIND_TITLES
 from relgui.base.resources import examples, icon
 from relgui.base.text import tr, without_mnemonic
 from relgui.panels.data.importing import new_dataset
@@ -46,7 +47,12 @@ class Menus(QObject):
         self.close = make(tr("&Close Project"), files.close, "Ctrl+Shift+W")
         self.close_tab = make(tr("Close &Tab"), window.close_tab, "Ctrl+W")
         self.new_diagram = make(tr("New &Diagram"), partial(add_diagram, window.workbench), icon="diagrams")
-        self.new_data = make(tr("New Data &Set"), partial(new_dataset, window.workbench), icon="datasets")
+        self.paste_data = make(tr("&Paste as New Data Set"), window.paste_data, "Ctrl+Shift+V", "row-paste")
+        kinds = QMenu(tr("New Data &Set"), window)
+        kinds.setIcon(icon("datasets"))
+        for kind, title in KIND_TITLES.items():
+            kinds.addAction(make(tr(title), partial(new_dataset, window.workbench, kind)))
+        self.new_data = kinds.menuAction()
         show_components = partial(window.tabs.open, "components", "")
         self.components = make(tr("&Components"), show_components, "Ctrl+Shift+C", "components")
         self.settings = make(tr("Time &Unit…"), window.edit_settings)
@@ -60,7 +66,7 @@ class Menus(QObject):
         window.addActions([self.undo, self.redo])
         window.tree.additions = {
             "diagrams": [self.new_diagram],
-            "datasets": [self.import_data, self.new_data],
+            "datasets": [self.import_data, self.paste_data, self.new_data],
             "analyses": [*self.analyses.values()],
         }
 
@@ -73,7 +79,8 @@ class Menus(QObject):
         for path in examples():
             shipped.addAction(without_mnemonic(path.stem), partial(window.files.open, path))
         leave = action(window, tr("&Quit"), window.close, "Ctrl+Q")
-        fill(file, [None, self.import_data, None, self.save, self.save_as, None, self.close, leave])
+        fill(file, [None, self.import_data, self.paste_data])
+        fill(file, [None, self.save, self.save_as, None, self.close, leave])
         self._edit = self._menu(tr("&Edit"), [])
         parts = [self.new_diagram, self.new_data, None, *window.tree.part_actions, None, self.settings]
         self._menu(tr("&Project"), [self.components, None, *parts])

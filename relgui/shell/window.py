@@ -21,7 +21,7 @@ from relgui.base.resources import icon
 from relgui.base.text import tr
 from relgui.diagram.editor import DiagramEditor
 from relgui.diagram.palette import Palette
-from relgui.panels.data.importing import FILE_FILTER, import_file
+from relgui.panels.data.importing import FILE_FILTER, import_clipboard, import_file
 from relgui.shell.files import Files
 from relgui.shell.menus import Menus
 from relgui.shell.settings import ProjectSettings
@@ -72,6 +72,10 @@ class MainWindow(QMainWindow):
     def choose_data(self) -> None:
         for path in QFileDialog.getOpenFileNames(self, tr("Import Data"), "", FILE_FILTER)[0]:
             self.open_file(Path(path))
+
+    def paste_data(self) -> None:
+        if self.files.is_open or self.files.new():
+            import_clipboard(self.workbench, self)
 
     def close_tab(self) -> None:
         self.tabs.close_tab(self.tabs.currentIndex())

@@ -2,15 +2,14 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QLabel, QLineEdit, QMessageBox, QWidget
+from PySide6.QtWidgets import QLabel, QLineEdit
 
 from engine.analyses.fit import FitAnalysis
 from engine.project.model import Project
 from engine.tables.columns import Columns
 from engine.tables.dataset import Dataset
-from relgui.panels.data.importing import import_file, new_dataset
+from relgui.panels.data.importing import new_dataset
 from relgui.panels.data.page import DataPage
-from relgui.panels.data.states_dialog import StatesDialog
 from relgui.state.live import Status
 
 ROWS = {"time": [10, 25, 40, 70], "state": ["F", "F", "F", "S"], "count": [1, 1, 1, 2]}
@@ -31,13 +30,6 @@ def show(qtbot, workbench):
 @pytest.fixture
 def page(show):
     return show(Dataset(columns=Columns.from_lists(ROWS)))
-
-
-@pytest.fixture
-def window(qtbot):
-    widget = QWidget()
-    qtbot.addWidget(widget)
-    return widget
 
 
 def rows(workbench, name="d"):
@@ -121,7 +113,7 @@ def test_an_unread_file_says_why_and_can_be_read_again(qtbot, workbench, show, t
     qtbot.waitUntil(lambda: "Cannot open" in texts(page.results))
     assert not page.table.isVisible()
     (tmp_path / "late.csv").write_text("time\n5\n")
-    page.properties.field("Read the file again").click()
+    page.properties.field("Reload").click()
     qtbot.waitUntil(page.table.isVisible)
     assert rows(workbench)["time"] == [5]
 
@@ -130,29 +122,3 @@ def test_new_data_sets_get_their_own_names(workbench):
     new_dataset(workbench)
     new_dataset(workbench)
     assert rows(workbench, "Data 2") == {"time": [], "state": [], "count": []}
-
-
-def test_import_asks_about_states_and_undoes_in_one_step(qtbot, workbench, window, tmp_path):
-    (tmp_path / "bench.csv").write_text("time,censor\n5,0\n6,1\n")
-    import_file(workbench, tmp_path / "bench.csv", window)
-    qtbot.waitUntil(lambda: window.findChild(StatesDialog) is not None)
-    dialog = window.findChild(StatesDialog)
-    assert not dialog.import_button.isEnabled()
-    dialog.states.item(1).setCheckState(Qt.CheckState.Checked)
-    with qtbot.waitSignal(workbench.page_wanted) as wanted:
-        dialog.import_button.click()
-    assert wanted.args == ["datasets", "bench"]
-    assert rows(workbench, "bench")["state"] == ["S", "F"]
-    workbench.document.history.undo()
-    assert workbench.document.project == Project()
-
-
-def test_a_refused_import_changes_nothing(qtbot, workbench, window, tmp_path):
-    (tmp_path / "bench.csv").write_text("time\n<b>5\n")
-    import_file(workbench, tmp_path / "bench.csv", window)
-    qtbot.waitUntil(lambda: window.findChild(QMessageBox) is not None)
-    box = window.findChild(QMessageBox)
-    assert "row 2, column A" in box.text()
-    assert box.textFormat() == Qt.TextFormat.PlainText
-    box.accept()
-    assert not workbench.document.modified

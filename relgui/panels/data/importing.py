@@ -1,108 +1,132 @@
-"""Adding a data set to the project: an empty one, or the rows of a file."""
+"""Adding data sets to the project: an empty one, or the rows of a file or of the clipboard."""
 
 import os
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from msgspec.structs import replace
 from PySide6.QtCore import QObject, Qt
+from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QDialog, QMessageBox, QWidget
 
-from engine.base.errors import Refusal
 from engine.base.progress import Cancelled
 from engine.project import edits
-from engine.tables.columns import Columns
 from engine.tables.dataset import Dataset
-from engine.tables.editing import empty_lifetimes
-from engine.tables.importer import read_dataset
-from engine.tables.sources import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
-from engine.tables.states import AmbiguousStates
+from engine.tables.grid import Grid
+from engine.tables.kinds import Kind
+from engine.tables.sources import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, grid_of_text, read_grids
 from relgui.base.text import tr
-from relgui.panels.data.states_dialog import StatesDialog
-from relgui.panels.data.summary import summary
+from relgui.panels.data.entry import empty_columns
+from relgui.panels.data.import_dialog import ImportDialog
+from relgui.panels.data.reading import Reading, first_reading, only_adds_rows
+from relgui.panels.result_status import error_text
 from relgui.state.workbench import Workbench
 
 SUFFIXES = TEXT_SUFFIXES + WORKBOOK_SUFFIXES
 FILE_FILTER = f"Spreadsheets ({' '.join(f'*{suffix}' for suffix in SUFFIXES)});;All files (*)"
+Button = QMessageBox.StandardButton
 
 
-def new_dataset(workbench: Workbench) -> None:
-    name = edits.unique_name(tr("Data"), workbench.document.project.datasets)
-    _put(workbench, tr("New data set"), name, Dataset(columns=empty_lifetimes()))
+def new_dataset(workbench: Workbench, kind: Kind = "lifetimes") -> None:
+    project = workbench.document.project
+    name, dataset = edits.unique_name(tr("Data"), project.datasets), Dataset(columns=empty_columns(kind))
+    workbench.document.edit(tr("New data set"), edits.put(project, "datasets", name, dataset))
+    workbench.page_wanted.emit("datasets", name)
 
 
 def import_file(workbench: Workbench, path: str | os.PathLike[str], parent: QWidget | None) -> None:
     """Returns at once. The data set appears when the worker has read it and any question is answered."""
-    _Import(workbench, Dataset(file=str(Path(path).absolute())), None, parent).read()
+    file = Path(path).absolute()
+    _Import(workbench, Path(file.name), parent).start(lambda: read_grids(file), Dataset(file=str(file)))
 
 
-def read_again(workbench: Workbench, name: str, parent: QWidget) -> None:
-    """Replaces the rows of a data set with those of its file."""
-    _Import(workbench, workbench.document.project.datasets[name], name, parent.window()).read()
+def import_clipboard(workbench: Workbench, parent: QWidget | None) -> None:
+    text, title = QGuiApplication.clipboard().text(), tr("Pasted data")
+    _Import(workbench, Path(title), parent).start(lambda: [grid_of_text(text, title)], Dataset())
 
 
-def _put(workbench: Workbench, description: str, name: str, dataset: Dataset) -> None:
-    workbench.document.edit(description, edits.put(workbench.document.project, "datasets", name, dataset))
-    workbench.page_wanted.emit("datasets", name)
+def read_again(workbench: Workbench, name: str, parent: QWidget, review: bool = False) -> None:
+    """Replaces the rows of a data set with those of its file. `review` shows the dialog in any case."""
+    # The last row of a file that has grown is another row.
+    dataset = replace(workbench.document.project.datasets[name], last_row=None)
+    file = Path(dataset.file or "")
+    _Import(workbench, file, parent.window(), name, review).start(lambda: read_grids(file), dataset)
 
 
 class _Import(QObject):
     """One file on its way in. It deletes itself when done, or when another project is opened."""
 
-    def __init__(self, workbench: Workbench, dataset: Dataset, name: str | None, window: QWidget | None):
+    def __init__(
+        self, workbench: Workbench, path: Path, window: QWidget | None, name: str = "", review: bool = False
+    ) -> None:
         super().__init__(workbench)
-        self._workbench = workbench
-        self._dataset = dataset
-        self._name = name
-        self._window = window
-        self._path = Path(dataset.file or "")
-        workbench.document.replaced.connect(self._abandon)
+        self._workbench, self._document = workbench, workbench.document
+        self._path, self._window, self._name, self._review = path, window, name, review
+        self._document.replaced.connect(self._abandon)
 
-    def read(self) -> None:
-        dataset, unit = self._dataset, self._workbench.document.project.time_unit
+    def start(self, load: Callable[[], Sequence[Grid]], answers: Dataset) -> None:
+        unit = self._unit = self._document.project.time_unit
+        title = tr("Reading {0}").format(self._path.name)
         self._job = self._workbench.worker.submit(
-            tr("Reading {0}").format(self._path.name),
-            lambda: read_dataset(dataset, unit),
-            done=lambda columns: self._add(columns, unit),
-            failed=self._fail,
+            title, lambda: first_reading(load(), answers, unit), self._consider, self._fail
         )
 
-    def _add(self, columns: Columns, unit: str) -> None:
-        project = self._workbench.document.project
-        if unit != project.time_unit:
-            self.read()
+    def _consider(self, reading: Reading) -> None:
+        if self._unit != self._document.project.time_unit:
+            self.start(lambda: reading.grids, reading.answers)
+        elif reading.is_plain and not self._review:
+            self._confirm(reading)
+        else:
+            dialog = ImportDialog(self._workbench, reading, not self._name, self._window)
+            dialog.setWindowTitle(tr("Import {0}").format(self._path.name))
+            dialog.confirmed.connect(self._confirm, Qt.ConnectionType.QueuedConnection)
+            dialog.rejected.connect(self.deleteLater)
+            self._document.replaced.connect(dialog.reject)
+            self._show(dialog)
+
+    def _confirm(self, reading: Reading) -> None:
+        self._reading = reading
+        old = self._document.project.datasets.get(self._name, Dataset()).columns
+        new = next(iter(reading.datasets.values())).columns
+        if old is None or new is None or only_adds_rows(old, new):
+            self._add()
             return
-        name = self._name or edits.unique_name(self._path.stem, project.datasets)
-        description = tr("Import {0}").format(self._path.name)
-        _put(self._workbench, description, name, replace(self._dataset, columns=columns))
-        self._workbench.message.emit(tr("Imported {0}: {1}").format(self._path.name, summary(columns)))
+        text = tr(
+            "Some rows of “{0}” differ from what {1} now gives. Any edits made by hand will be lost.\n\n"
+            "Replace the rows? Undo brings them back."
+        )
+        box = self._box(tr("Replace the rows"), text.format(self._name, self._path.name))
+        box.setStandardButtons(Button.Yes | Button.Cancel)
+        box.setDefaultButton(Button.Cancel)
+        box.accepted.connect(self._add)
+        self._show(box)
+
+    def _add(self) -> None:
+        project, names = self._document.project, []
+        for group, dataset in self._reading.datasets.items():
+            stem = f"{self._path.stem} {group}".strip()
+            names.append(self._name or edits.unique_name(stem, project.datasets))
+            project = edits.put(project, "datasets", names[-1], dataset)
+        step = tr("Reload {0}") if self._name else tr("Import {0}")
+        self._document.edit(step.format(self._path.name), project)
+        self._workbench.page_wanted.emit("datasets", names[0])
+        self._workbench.message.emit(tr("Read {0}: {1}").format(self._path.name, self._reading.summary))
         self.deleteLater()
 
     def _fail(self, error: BaseException) -> None:
-        if isinstance(error, AmbiguousStates):
-            dialog = StatesDialog(error, self._window)
-            dialog.answered.connect(self._answer)
-            dialog.rejected.connect(self.deleteLater)
-            self._show(dialog)
-        elif isinstance(error, Cancelled):
+        if isinstance(error, Cancelled):
             self.deleteLater()
         else:
-            self._explain(error)
+            self._show(
+                self._box(tr("Cannot import"), f"{error_text(error)}\n\n{tr('Nothing was imported.')}")
+            )
 
-    def _answer(self, failed: tuple[str, ...]) -> None:
-        self._dataset = replace(self._dataset, failed=failed)
-        self.read()
-
-    def _explain(self, error: BaseException) -> None:
-        fault = tr("A fault in relgui stopped the import ({0}).").format(repr(error))
-        reason = error.message if isinstance(error, Refusal) else fault
-        box = QMessageBox(self._window)
+    def _box(self, title: str, text: str) -> QMessageBox:
+        box = QMessageBox(QMessageBox.Icon.Warning, title, text, Button.Ok, self._window)
         box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        box.setIcon(QMessageBox.Icon.Warning)
-        box.setWindowTitle(tr("Cannot import"))
         box.setTextFormat(Qt.TextFormat.PlainText)
-        box.setText(f"{reason}\n\n{tr('Nothing was imported.')}")
         box.finished.connect(self.deleteLater)
-        self._show(box)
+        return box
 
     def _show(self, dialog: QDialog) -> None:
         self._dialog = dialog  # With no window to own it, this keeps it alive.

@@ -7,10 +7,11 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersisten
 
 from engine.base.errors import Refusal
 from engine.tables.columns import Columns, is_text
-from engine.tables.editing import with_cell, written
+from engine.tables.editing import written
 from engine.tables.rules import RULES
 from relgui.base.text import plain_tip, tr
 from relgui.base.theme import theme, tinted
+from relgui.panels.data.entry import with_typed
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -27,6 +28,13 @@ def _clean_headers() -> dict[str, tuple[str, str]]:
         "count": (tr("Count"), tr("How many units this row stands for")),
         "entry": (tr("Entry"), tr("The age at which observation began")),
         "removed": (tr("Removed"), tr("Survivors withdrawn at this failure")),
+        "unit": (tr("Unit"), tr("The name or serial number of the repaired unit")),
+        "event": (tr("Event"), tr("failure, or end for the end of the unit's record")),
+        "repair": (tr("Repair"), tr("perfect (as good as new) or minimal (as bad as old)")),
+        "item": (tr("Item"), tr("The component or the diagram that was tested")),
+        "cause": (tr("Cause"), tr("The component that failed, or candidates as A|B. Empty if unknown")),
+        "trials": (tr("Trials"), tr("How many were tried")),
+        "successes": (tr("Successes"), tr("How many of them worked")),
     }
 
 
@@ -105,7 +113,7 @@ class ColumnsModel(QAbstractTableModel):
             return False
         if value != self.data(index):
             try:
-                edited = with_cell(self.columns, index.row(), self.names[index.column()], str(value))
+                edited = with_typed(self.columns, index.row(), self.names[index.column()], str(value))
             except ValueError as error:
                 self.rejected.emit(str(error))
                 return False

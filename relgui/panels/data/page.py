@@ -1,37 +1,43 @@
-"""A data set's rows, beside every law fitted to them, or every copula if they are pairs."""
+"""A data set's rows, beside every law or copula fitted to them if they are lifetimes or pairs."""
 
 from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSplitter, QToolBar, QVBoxLayout, QWidget
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QInputDialog, QSplitter, QToolBar, QVBoxLayout, QWidget
 
 from engine.analyses.analysis import Analysis
 from engine.analyses.copula_fit import CopulaFitAnalysis
 from engine.analyses.fit import FitAnalysis
 from engine.analyses.fit_all import FitAllAnalysis
 from engine.base.errors import Refusal
+from engine.base.results import Table
 from engine.laws.catalogue import LAWS
 from engine.project import edits
 from engine.tables.columns import Columns
 from engine.tables.dataset import Dataset
-from engine.tables.pairs import are_paired
+from engine.tables.export import data_table
+from engine.tables.kinds import KIND_TITLES, Kind, kind_of
 from relgui.base.text import tr
+from relgui.panels.data.entry import with_column
 from relgui.panels.data.importing import read_again
+from relgui.panels.data.offers import offer_rows
+from relgui.panels.data.pasting import Paster
 from relgui.panels.data.summary import summary
 from relgui.panels.data.table import DataTable
 from relgui.panels.forms.dependence import apply_rows, column_rows
-from relgui.panels.forms.editing import Editing
+from relgui.panels.forms.editing import LIFETIMES, Editing
 from relgui.panels.result_view import ResultView
+from relgui.panels.table_export import export_action
 from relgui.state.live import LiveResult, Status
 from relgui.state.workbench import Workbench
 from relgui.widgets import form
-from relgui.widgets.actions import fill
+from relgui.widgets.actions import action, fill
 from relgui.widgets.labels import Label
 from relgui.widgets.page import Page
 
 _NO_COLUMNS = Columns({})
-_TABLE_WIDTH, _RESULTS_WIDTH = 330, 520
+_WIDEST_TABLE, _PAGE_WIDTH = 400, 850
 
 
 class DataPage(Page):
@@ -43,12 +49,13 @@ class DataPage(Page):
         self.table = DataTable(self._commit, self)
         self.problem = Label("", self, "error")
         self.problem.hide()
-        self.live = LiveResult(workbench, lambda _: self._copula_fit or FitAllAnalysis(data=self.name), self)
+        self.live = LiveResult(workbench, lambda _: self._live_analysis, self)
         self.results = ResultView(self.live, self)
         self.form = self.properties = form.Form(self)
         self.form.hide()  # Until the window gives it a place.
-        self.edit_actions = self.table.row_actions
+        self._make_actions()
         self._editor = self._lay_out()
+        self.table.source.modelReset.connect(self._share_width)
         self.table.complaint.connect(self.problem.say)
         self.document.changed.connect(self._show_dataset)
         self.live.updated.connect(self._show_result)
@@ -57,6 +64,16 @@ class DataPage(Page):
     @property
     def _dataset(self) -> Dataset | None:
         return self.document.project.datasets.get(self.name)
+
+    @property
+    def _kind(self) -> Kind:
+        columns = self._dataset.columns if self._dataset else None
+        return "lifetimes" if columns is None else kind_of(columns)
+
+    @property
+    def _live_analysis(self) -> Analysis | None:
+        """One law fitted across stresses, items or repairs would mislead, so those kinds get none."""
+        return self._copula_fit or (FitAllAnalysis(data=self.name) if self._kind in LIFETIMES else None)
 
     @property
     def _fit(self) -> FitAnalysis:
@@ -77,25 +94,42 @@ class DataPage(Page):
             return None
         if (added := self._added_copula_fit) and "time" not in columns and "lower" not in columns:
             return self.document.project.analyses[added]
-        return CopulaFitAnalysis.suggested(self.name, columns) if are_paired(columns) else None
+        return CopulaFitAnalysis.suggested(self.name, columns) if self._kind == "pairs" else None
+
+    def _make_actions(self) -> None:
+        table, paster = self.table, Paster(self.workbench, self.table)
+        self.paste = action(table, tr("&Paste"), paster.paste, QKeySequence.StandardKey.Paste, "row-paste")
+        self.reload = action(self, tr("&Reload"), self._read_again, "F5", "reload")
+        self._settings = action(self, tr("Import &settings…"), self._review)
+        add_column = action(table, tr("&Add a column…"), self._ask_for_column, icon="column-add")
+        self._tools = [*table.row_actions, self.paste, add_column, self.reload]
+        export = export_action(table, self.workbench, self._exported)
+        table.row_actions += [self.paste, add_column, None, export]
+        self.edit_actions = table.row_actions
+        self.menu_title, self.menu_actions = tr("&Data"), [self.reload, self._settings, None, export]
+
+    def _exported(self) -> Table:
+        return data_table(self.name, self.table.source.columns, self.document.project.time_unit)
 
     def _lay_out(self) -> QWidget:
         editor = QWidget(self)
         tools = QToolBar(editor)
-        tools.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         tools.setIconSize(tools.iconSize() * 0.75)
-        fill(tools, self.table.row_actions)
+        fill(tools, self._tools)
         self.problem.setMargin(6)
         _stack(editor, tools, self.table, self.problem)
-        splitter = QSplitter(self)
+        splitter = self._splitter = QSplitter(self)
         splitter.setChildrenCollapsible(False)
         splitter.addWidget(editor)
         splitter.addWidget(self.results)
         splitter.setStretchFactor(1, 1)
-        splitter.setSizes([_TABLE_WIDTH, _RESULTS_WIDTH])
         _stack(self, splitter)
         self.setFocusProxy(self.table)
         return editor
+
+    def _share_width(self) -> None:
+        width = min(self.table.needed_width(), _WIDEST_TABLE)
+        self._splitter.setSizes([width, max(self.width(), _PAGE_WIDTH) - width])
 
     def _commit(self, description: str, columns: Columns) -> None:
         if self._dataset is not None and self._dataset.columns is not None:
@@ -112,6 +146,9 @@ class DataPage(Page):
         self.table.source.show_columns(columns, self.document.project.time_unit)
         # With no rows to show, the results have the whole page to say why.
         self._editor.setHidden(dataset.columns is None)
+        self.results.setHidden(self._live_analysis is None)
+        for each in (self.reload, self._settings):
+            each.setEnabled(bool(dataset.file))
         self._show_form()
 
     def _show_result(self) -> None:
@@ -127,15 +164,26 @@ class DataPage(Page):
         if (dataset := self._dataset) is None:
             return
         rows = [form.title_row(tr("Data set")), form.text_row(tr("Name"), self.name, self._rename)]
-        if dataset.file:
-            rows.append(_source_row(dataset.file))
-        if dataset.columns is not None:
-            rows.append(form.note_row(self._summary, "ink"))
-            rows += self._copula_rows() if self._copula_fit else self._fit_rows()
-        elif dataset.file:
+        if dataset.columns is None:
             rows.append(form.note_row(tr("Its rows have not been read from the file."), "warning"))
-            rows.append(form.button_row(tr("Read the file again"), self._read_again))
+        else:
+            rows += [form.note_row(text, "ink") for text in (tr(KIND_TITLES[self._kind]), self._summary)]
+        if dataset.file:
+            rows += [
+                _source_row(dataset.file),
+                form.button_row(tr("Reload"), self._read_again, tr("Reads the file again (F5)")),
+                form.button_row(tr("Import settings…"), self._review),
+            ]
+        if dataset.columns is not None:
+            rows += self._analysis_rows()
         self.form.show_rows(rows)
+
+    def _analysis_rows(self) -> list[form.Row]:
+        if self._copula_fit:
+            return self._copula_rows()
+        return (
+            self._fit_rows() if self._kind in LIFETIMES else offer_rows(self.workbench, self.name, self._kind)
+        )
 
     def _fit_rows(self) -> list[form.Row]:
         laws = [(name, tr(family.title)) for name, family in LAWS.items()]
@@ -171,6 +219,18 @@ class DataPage(Page):
 
     def _read_again(self) -> None:
         read_again(self.workbench, self.name, self)
+
+    def _review(self) -> None:
+        read_again(self.workbench, self.name, self, review=True)
+
+    def _ask_for_column(self) -> None:
+        prompt = tr("Name and unit of the stress or label, such as Voltage (V):")
+        header, accepted = QInputDialog.getText(self, tr("Add a Column"), prompt)
+        if accepted:
+            try:
+                self._commit(tr("Add a column"), with_column(self.table.source.columns, header.strip()))
+            except ValueError as error:
+                self.problem.say(str(error))
 
     def _choose_law(self, law: str) -> None:
         self._chosen_law = law

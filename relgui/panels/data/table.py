@@ -27,6 +27,7 @@ from relgui.widgets.actions import Actions, action, fill
 Hint = QAbstractItemDelegate.EndEditHint
 _MOVING_ON = (Hint.SubmitModelCache, Hint.EditNextItem, Hint.EditPreviousItem)
 _FORMULA_STARTS = ("=", "+", "-", "@")
+_ROWS_MEASURED, _COLUMNS_MEASURED = 40, 50
 
 
 class DataTable(QTableView):
@@ -41,7 +42,7 @@ class DataTable(QTableView):
         self.setAccessibleName(tr("Rows of the data set"))
         self.setAlternatingRowColors(True)
         self.setWordWrap(False)
-        self._shape_headers()
+        shape_headers(self)
         self.source.rejected.connect(self._complain)
         self.source.modelReset.connect(self._fit_headers)
         keys = QKeySequence.StandardKey
@@ -104,20 +105,17 @@ class DataTable(QTableView):
         fill(menu, self.row_actions)
         menu.popup(event.globalPos())
 
-    def _shape_headers(self) -> None:
-        rows, columns = self.verticalHeader(), self.horizontalHeader()
-        rows.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
-        rows.setDefaultSectionSize(self.fontMetrics().height() + 8)
-        rows.setDefaultAlignment(Qt.AlignmentFlag.AlignCenter)
-        rows.setMinimumWidth(self.fontMetrics().horizontalAdvance("0000"))
-        columns.setDefaultSectionSize(self.fontMetrics().horizontalAdvance("0" * 11))
-        # To paint a selected column's header, Qt would ask every row for its flags.
-        columns.setSelectionModel(QItemSelectionModel(self.source, self))
+    def corner(self) -> tuple[int, int]:
+        """The selection's first row and column, or else the start of the blank last row."""
+        corners = ((top, left) for top, _, left, _ in self._spans())
+        return min(corners, default=(self.source.columns.row_count, 0))
+
+    def needed_width(self) -> int:
+        numbers = self.fontMetrics().horizontalAdvance(f"0{max(100, self.source.rowCount())}0")
+        return self.horizontalHeader().length() + numbers + self.verticalScrollBar().sizeHint().width() + 4
 
     def _fit_headers(self) -> None:
-        header = self.horizontalHeader()
-        for at in range(header.count()):
-            header.resizeSection(at, max(header.defaultSectionSize(), header.sectionSizeHint(at)))
+        fit_columns(self)
 
     def _complain(self, reason: str) -> None:
         self._turned_down = bool(reason)
@@ -140,6 +138,26 @@ class DataTable(QTableView):
         selection = self.selectionModel().selection()
         spans = (selection.at(at) for at in range(selection.count()))
         return [(span.top(), span.bottom(), span.left(), span.right()) for span in spans]
+
+
+def shape_headers(table: QTableView) -> None:
+    """So that a million rows cost no more to show than a screenful."""
+    rows, columns, metrics = table.verticalHeader(), table.horizontalHeader(), table.fontMetrics()
+    rows.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+    rows.setDefaultSectionSize(metrics.height() + 8)
+    rows.setDefaultAlignment(Qt.AlignmentFlag.AlignCenter)
+    rows.setMinimumWidth(metrics.horizontalAdvance("0000"))
+    # To paint a selected column's header, Qt would ask every row for its flags.
+    columns.setSelectionModel(QItemSelectionModel(table.model(), table))
+
+
+def fit_columns(table: QTableView) -> None:
+    header, metrics, model = table.horizontalHeader(), table.fontMetrics(), table.model()
+    digit, rows = metrics.horizontalAdvance("0"), range(min(model.rowCount(), _ROWS_MEASURED))
+    for at in range(min(header.count(), _COLUMNS_MEASURED)):
+        cells = max((metrics.horizontalAdvance(model.index(row, at).data()) for row in rows), default=0)
+        width = min(cells + 2 * digit, 26 * digit)
+        header.resizeSection(at, max(width, 7 * digit, header.sectionSizeHint(at)))
 
 
 def _copied(column: Column) -> list[str]:

@@ -9,11 +9,13 @@ from engine.analyses.system_model import checked_times
 from engine.base.results import Result
 from engine.project import edits
 from engine.project.model import Project
+from engine.tables.kinds import Kind
 from relgui.base.text import tr
 from relgui.state.document import Document
 from relgui.widgets.form import Commit, Row, choice_row, numbers_row
 
 A = TypeVar("A", bound=Analysis)
+LIFETIMES: tuple[Kind, ...] = ("lifetimes", "inspections")
 
 
 class Editing(Generic[A]):
@@ -57,3 +59,5 @@ class AnalysisForm:
     summary: str
     create: Callable[[Project, str], Analysis]
     rows: Callable[[Editing[Any]], list[Row]]
+    takes: tuple[Kind, ...] = LIFETIMES
+    """The kinds of data whose page offers this analysis, if its subject is a data set."""
