@@ -21,6 +21,9 @@ class Grid:
     cells: RawCells
     sheet: str = ""
     separator: str = ""
+    hidden: bool = False
+    remarks: tuple[str, ...] = ()
+    """What the user should be told about how the cells were read."""
 
     def where(self, row: int | None = None, column: int | None = None) -> str:
         parts = [self.file]
