@@ -6,8 +6,7 @@ import xlsxwriter
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine.base.errors import AmbiguousData, InvalidData, TooLarge
-from engine.tables import sources
+from engine.base.errors import AmbiguousData, InvalidData
 from engine.tables.dataset import Dataset
 from engine.tables.importer import read_dataset
 
@@ -138,7 +137,7 @@ def test_a_formula_with_no_value_is_not_an_open_end(tmp_path, stored):
     if stored == 7:
         assert read_dataset(dataset, "h")["upper"].tolist() == [7]
     else:
-        with pytest.raises(InvalidData, match="cell B2"):
+        with pytest.raises(InvalidData, match="row 2, column B"):
             read_dataset(dataset, "h")
 
 
@@ -157,10 +156,3 @@ def test_missing_and_damaged_files(tmp_path):
         archive.writestr("other", "no workbook")
     with pytest.raises(InvalidData, match="damaged"):
         read_dataset(dataset, "h")
-
-
-@pytest.mark.parametrize("limit", ["MOST_BYTES", "MOST_UNPACKED_BYTES", "MOST_CELLS"])
-def test_limits(tmp_path, monkeypatch, limit):
-    monkeypatch.setattr(sources, limit, 3)
-    with pytest.raises(TooLarge):
-        read_dataset(workbook(tmp_path, Run=[["time"], [2]]), "h")

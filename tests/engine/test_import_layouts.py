@@ -58,7 +58,7 @@ def test_untidy_tables_read_without_help(text, expected, skipped):
         ("time,state,Anzahl|5,F,1|7,S,2", "roles", ["5F 7S 7S", "5F 7S"]),
         ("time;state|1,200;F", "decimal", ["1.2F", "1200F"]),
         ("start,end|01/02/2023,02/02/2023", "dates", ["24F", "744F"]),
-        ("time|5|6|7|hours,state|8,S", "header_row", []),
+        ("time,id|5,a|6,b|7,c|hours,state|8,S", "header_row", []),
         ("time,failures|5,1|6,0", "roles", []),
         ("unit,time|A,5|A,9", "roles", []),
         ("start,end,state|1,5,F|2,6,S", "roles", []),
@@ -75,7 +75,7 @@ def test_each_choice_gives_its_reading(text, option, readings):
     "text",
     [
         "time,state|5+,F",
-        "time,x|5,a|Units still running|6,b|7,c|9,d",
+        "time,id|5,a|Units still running|6,b|7,c|9,d",
         "item,trials,successes|A,3,4",
         "time|5|#N/A",
     ],
