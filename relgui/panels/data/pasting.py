@@ -12,6 +12,7 @@ from engine.base.progress import Cancelled
 from engine.tables.columns import Columns
 from engine.tables.grid import RawCells
 from engine.tables.headers import read_header
+from engine.tables.pairs import time_label
 from relgui.base.text import tr
 from relgui.panels.data.entry import with_block
 from relgui.panels.data.importing import import_clipboard
@@ -58,7 +59,8 @@ def _has_headers(text: str) -> bool:
     cells = [cell.strip() for cell in first.split("\t")]
     has_number = any(cell[:1].isdigit() for cell in cells)
     is_table = len(cells) > 1 or rest[:1].isdigit()  # A lone “failure” may head a column of states.
-    return bool(rest) and is_table and not has_number and any(read_header(cell).role for cell in cells)
+    is_named = any(read_header(cell).role or time_label(cell) for cell in cells)
+    return bool(rest) and is_table and is_named and not has_number
 
 
 def _pasted(columns: Columns, top: int, left: int, text: str) -> Columns:

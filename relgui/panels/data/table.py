@@ -45,6 +45,7 @@ class DataTable(QTableView):
         shape_headers(self)
         self.source.rejected.connect(self._complain)
         self.source.modelReset.connect(self._fit_headers)
+        self.source.rowsInserted.connect(self._widen)
         keys = QKeySequence.StandardKey
         self.row_actions: Actions = [
             action(self, tr("&Insert rows"), self.insert_rows, "Ins", "row-insert"),
@@ -117,6 +118,9 @@ class DataTable(QTableView):
     def _fit_headers(self) -> None:
         fit_columns(self)
 
+    def _widen(self) -> None:
+        fit_columns(self, only_widen=True)
+
     def _complain(self, reason: str) -> None:
         self._turned_down = bool(reason)
         self.complaint.emit(reason)
@@ -151,13 +155,16 @@ def shape_headers(table: QTableView) -> None:
     columns.setSelectionModel(QItemSelectionModel(table.model(), table))
 
 
-def fit_columns(table: QTableView) -> None:
+def fit_columns(table: QTableView, only_widen: bool = False) -> None:
+    """To a sample of the rows, spread over the whole table."""
     header, metrics, model = table.horizontalHeader(), table.fontMetrics(), table.model()
-    digit, rows = metrics.horizontalAdvance("0"), range(min(model.rowCount(), _ROWS_MEASURED))
+    digit, height = metrics.horizontalAdvance("0"), model.rowCount()
+    rows = range(0, height, 1 + height // _ROWS_MEASURED)
     for at in range(min(header.count(), _COLUMNS_MEASURED)):
         cells = max((metrics.horizontalAdvance(model.index(row, at).data()) for row in rows), default=0)
         width = min(cells + 2 * digit, 26 * digit)
-        header.resizeSection(at, max(width, 7 * digit, header.sectionSizeHint(at)))
+        least = header.sectionSize(at) if only_widen else 7 * digit
+        header.resizeSection(at, max(width, least, header.sectionSizeHint(at)))
 
 
 def _copied(column: Column) -> list[str]:
