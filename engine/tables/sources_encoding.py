@@ -16,6 +16,8 @@ _MARKS = {
 _WESTERN_PAGES = ("cp1252", "mac_roman", "cp850")
 # Letters count as often as they appear here.
 _USUAL = "éééèèààâäçêëîïôöùûüœßñáíóúÀÇÉÈÊÄÖÜ°µ²€’«»–—\xa0"
+_ASCII = bytes(range(128))
+_STRAY = re.compile(r"[\udc80-\udcff]")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4}")
 
@@ -23,16 +25,13 @@ _FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4}")
 def decode(name: str, content: bytes) -> tuple[str, tuple[str, ...]]:
     """The text, and a remark if its encoding is only a guess."""
     remarks: tuple[str, ...] = ()
+    wide = _wide_encoding(content)
     try:
-        text = content.decode(_wide_encoding(content) or "utf-8")
+        text = content.decode(wide or "utf-8")
     except UnicodeError:
-        if _wide_encoding(content):
+        if wide:
             raise _damaged(name) from None
-        content = content.removeprefix(codecs.BOM_UTF8)
-        page = _code_page(content)
-        text = content.decode(page, "replace")
-        if page != "cp1252":
-            remarks = (f"The text was taken to be in the encoding {page}. Check its accented letters.",)
+        text, remarks = _decode_legacy(content.removeprefix(codecs.BOM_UTF8))
     # Loggers pad with zeros, DOS ends with Ctrl+Z, and joined files repeat their mark.
     text = text.rstrip("\0\x1a").replace("\ufeff", "")
     if "\0" in text or _CONTROL.search(text, 0, _SAMPLE_BYTES):
@@ -55,7 +54,19 @@ def _wide_encoding(content: bytes) -> str | None:
     return None
 
 
-def _code_page(content: bytes) -> str:
+def _decode_legacy(content: bytes) -> tuple[str, tuple[str, ...]]:
+    accents = content.translate(None, _ASCII)
+    sound = content.decode(errors="ignore").encode().translate(None, _ASCII)
+    if len(sound) > 0.75 * len(accents):
+        # UTF-8 to which another program has added a few Windows letters.
+        text = content.decode(errors="surrogateescape")
+        return _STRAY.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text), ()
+    page = _code_page(content, accents[:_SAMPLE_BYTES])
+    remark = f"The text was taken to be in the encoding {page}. Check its accented letters."
+    return content.decode(page, "replace"), () if page == "cp1252" else (remark,)
+
+
+def _code_page(content: bytes, accents: bytes) -> str:
     """A detector needs whole foreign words. A few accents are better judged by which letters they give."""
     if word := _FOREIGN_WORD.search(content):
         from charset_normalizer import from_bytes
@@ -63,5 +74,4 @@ def _code_page(content: bytes) -> str:
         start = content.rfind(b"\n", 0, word.start()) + 1
         if match := from_bytes(content[start : start + _SAMPLE_BYTES]).best():
             return match.encoding
-    accents = content.translate(None, bytes(range(128)))[:_SAMPLE_BYTES]
     return max(_WESTERN_PAGES, key=lambda page: sum(map(_USUAL.count, accents.decode(page, "replace"))))

@@ -16,6 +16,7 @@ _VALUE = re.compile(r"(^|[\s;|,])[-+−>]?\d[\d.:/eE+*-]*($|[\s;|,])")
 # In prose, a space follows the mark.
 _LEFTOVER_MARK = re.compile(r"\t|[;|,](?! )")
 _UNIT_AFTER_COMMA = re.compile(r"[^,]+, (h|min|(en|in) \w+)\s*")
+_COMMA_HEADERS = re.compile(r"[^;|\t]*[^\d\s,],[^\s,][^;|\t]*")
 _FLAGGED = re.compile(r"\s*\d+,[01]\s*")
 _TWO_INTEGERS = re.compile(r"\s*\d+,\d+\s*")
 
@@ -30,13 +31,17 @@ def header_and_body(lines: Sequence[str]) -> tuple[str, list[str]]:
         run = list(group)
         if has_values and len(run) >= len(body):
             header, body = above, run
-        above = run[-1]
+        above = next((line for line in reversed(run) if not _COMMENT.match(line)), run[-1])
     return (header, body) if body else ("", filled)
 
 
 def find_separator(sample: str) -> tuple[str, tuple[str, ...]]:
     """The mark, or SPACES if there is none; and a remark where commas could be read either way."""
-    header, body = header_and_body(_QUOTED.sub(_stand_in, sample).splitlines())
+    lines = _QUOTED.sub(_stand_in, sample).splitlines()
+    header, body = header_and_body(lines)
+    # A row of units or a subtitle may stand between the headers and the values.
+    if not any(mark in header for mark in _MARKS):
+        header = next(filter(_COMMA_HEADERS.fullmatch, lines), header)
     remarks: tuple[str, ...] = ()
     marks = _MARKS
     if "," not in header and body and all(map(_FLAGGED.fullmatch, body)):

@@ -57,6 +57,8 @@ def ods(rows, manifest="<manifest/>"):
         ("Durée, h\n547,5\n1 824,5+\n12\n", "1 824,5+/12"),
         ("Essai, banc 3\nDurée (h)\n547,5\n12\n", "547,5/12"),
         ("time,count\n547,5\n986,3\n", "547¦5/986¦3"),
+        ("time,count\n5,2\ngroup B\n6,3\n7,4\n", "6¦3/7¦4"),
+        ("time, count\n# note\n5,2\n6,3\n", "5¦2/6¦3"),
         ("547,1\n986,0\n", "547¦1/986¦0"),
         ("Essai, banc 3\n547,5;F\n9,1;usé, changé\n", "547,5¦F/9,1¦usé, changé"),
         ("time,note\n5,a;b\n6,c;d\n", "5¦a;b/6¦c;d"),
@@ -182,3 +184,8 @@ def test_reading_can_be_cancelled(read, content):
 
     with monitored(Stop()), pytest.raises(Cancelled):
         read(content)
+
+
+def test_a_windows_letter_added_to_utf8(read):
+    grid = read("Durée;État\n5;Défaillant\n".encode() + "6;tronqué".encode("cp1252"))
+    assert grid.cells[:, 1].tolist() == ["État", "Défaillant", "tronqué"]
