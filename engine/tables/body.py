@@ -11,11 +11,11 @@ from engine.base.progress import checkpoint
 from engine.tables import vocabulary
 from engine.tables.cells import is_value
 from engine.tables.grid import Grid, RawColumn, cell_text
-from engine.tables.headers import is_telling
+from engine.tables.headers import is_telling, read_header
 from engine.tables.locate import row_text
 from engine.tables.report import Report
 from engine.tables.states import means_failure
-from engine.tables.units import known_unit
+from engine.tables.units import conversion, known_unit
 from engine.tables.vocabulary import plain
 
 _COMMENT = re.compile(r"//|#(?![A-Z/0]+[!?]|N/A|##)")
@@ -36,9 +36,7 @@ def table_columns(grid: Grid, first_row: int, report: Report) -> list[RawColumn]
         headers = [cell_text(cell) for cell in grid.cells[report.header_row]]
         if rows.size and _gives_units(grid, rows[0]):
             units = [cell.strip("()[]-") for cell in grid.cells[rows[0]]]
-            headers = [
-                f"{name} ({unit})" if unit else name for name, unit in zip(headers, units, strict=True)
-            ]
+            headers = list(map(_with_unit, headers, units))
             report.skipped[int(rows[0])] = "it gives the units"
     report.headers = {index: header for index, header in enumerate(headers) if header}
     report.skipped |= dict(_other_rows(grid, rows, filled[rows], report.header_row))
@@ -58,6 +56,11 @@ def _gives_units(grid: Grid, row: int) -> bool:
     if any(is_value(cell) or means_failure(cell) is not None for cell in cells):
         return False
     return any(known_unit(cell) for cell in cells)
+
+
+def _with_unit(header: str, unit: str) -> str:
+    stated = read_header(header).unit
+    return header if not unit or conversion(stated, unit) == 1 else f"{header} ({unit})"
 
 
 def _other_rows(

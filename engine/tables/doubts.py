@@ -13,6 +13,7 @@ from engine.tables.units import known_unit
 from engine.tables.vocabulary import plain
 
 _MOST_STATES = 3
+_MOST_MODES = 100
 _STATE_WORDS = vocabulary.FAILURE_STATES | vocabulary.SURVIVOR_STATES
 
 
@@ -91,6 +92,7 @@ def _guess_time(layout: Layout, remarks: list[str]) -> None:
 def _guess_state(layout: Layout) -> None:
     """Without a state column every row is a failure, so nothing that might be one is passed over."""
     candidates = [column for column in _unknown(layout) if _may_be_states(column)]
+    candidates += [c for c in layout.open(KEEP) if c not in candidates and _hints_at_survivors(c)]
     worded = [
         c for c in candidates if all(means_failure(cell_text(cell)) is not None for cell in set(c.cells))
     ]
@@ -114,6 +116,17 @@ def _may_be_states(column: RawColumn) -> bool:
     return any((len(word) > 1 and word in _STATE_WORDS) or is_telling(word) for word in words) or any(
         means_failure(cell_text(cell)) is not None for cell in distinct
     )
+
+
+def _hints_at_survivors(column: RawColumn) -> bool:
+    """A column of failure modes often holds “censored”, or nothing, for a survivor."""
+    distinct = set(column.cells)
+    if not 1 < len(distinct) <= _MOST_MODES:
+        return False
+    words = {plain(cell_text(cell)) for cell in distinct}
+    if read_header(column.header).words in vocabulary.MODE_HEADERS:
+        return bool(words & (vocabulary.SURVIVOR_STATES | vocabulary.NO_MODES))
+    return any(len(word) > 1 for word in words & vocabulary.SURVIVOR_STATES) or words == {"f", "s"}
 
 
 def _is_flags(column: RawColumn) -> bool:

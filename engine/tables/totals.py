@@ -6,6 +6,7 @@ from engine.base.arrays import Floats
 from engine.base.errors import Refusal
 from engine.tables.asking import ask
 from engine.tables.convert import read_numbers, without_marks
+from engine.tables.convert_durations import holds_durations, read_durations
 from engine.tables.grid import RawColumn
 from engine.tables.roles import Layout
 from engine.tables.vocabulary import OPEN_ENDS
@@ -35,8 +36,10 @@ def check_last_row(layout: Layout, decimal: str | None) -> None:
 
 def _numbers(column: RawColumn, decimal: str | None) -> Floats:
     try:
+        if holds_durations(column):
+            return read_durations(column, "s")
         return read_numbers(without_marks(column)[0], OPEN_ENDS["upper"], decimal)
-    except Refusal:  # The reading proper will report it, or these are durations.
+    except Refusal:  # The reading proper will report it.
         return np.array([np.nan])
 
 

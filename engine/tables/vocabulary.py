@@ -107,6 +107,8 @@ SERIAL_HEADERS = _words(
 REPAIR_HEADERS = _words("repair, repair type, type of repair, réparation, type de réparation")
 ITEM_HEADERS = _words("item, component, part, subsystem, diagram, élément, composant, pièce, article")
 CAUSE_HEADERS = _words("cause, failure cause, failed component, cause de défaillance, composant défaillant")
+MODE_HEADERS = CAUSE_HEADERS | _words("mode, failure mode, mode de défaillance")
+NO_MODES = _words(", none, n/a, ok, aucun, aucune, ras")
 DATE_HEADERS = _words("date, timestamp, horodatage")
 
 TEMPERATURE_WORDS = _words("temperature, temp")
