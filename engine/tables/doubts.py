@@ -98,7 +98,7 @@ def _guess_state(layout: Layout) -> None:
     ]
     if len(worded) == 1 and {means_failure(cell) for cell in set(worded[0].cells)} == {True, False}:
         layout.give("state", worded)
-    elif len(candidates) == 1 and _is_flags(candidates[0]):
+    elif len(candidates) == 1 and len(set(candidates[0].cells)) == 2:
         layout.give("state", candidates)
         layout.state_is_guessed = True
     elif candidates:

@@ -60,7 +60,7 @@ def test_untidy_tables_read_without_help(text, expected, skipped):
         ("time,state,Anzahl|5,F,1|7,S,2", "roles", ["5F 7S 7S", "5F 7S"]),
         ("time;state|1,200;F", "decimal", ["1.2F", "1200F"]),
         ("start,end|01/02/2023,02/02/2023", "dates", ["24F", "744F"]),
-        ("time,id|5,a|6,b|7,c|hours,state|8,S", "header_row", []),
+        ("time,x|5,a|6,b|7,c|hours,state|8,S", "header_row", []),
         ("time|1:00|2:00|4:00|7:00", "last_row", ["1F 2F 4F", "1F 2F 4F 7F"]),
         ("time,mode|5,wear|6,censored|7,crack", "roles", []),
         ("time,cause|5,A|6,|8,B", "roles", []),
