@@ -41,7 +41,9 @@ def read_durations(
     values = np.full(len(column.cells), np.nan)
     positions = filled(column, empty)
     values[positions] = read_each(column, positions, read)
-    return values * float(seconds_in_unit.denominator) / float(seconds_in_unit.numerator)
+    values *= seconds_in_unit.denominator
+    values /= seconds_in_unit.numerator
+    return values
 
 
 def _seconds(cell: object, minutes_first: bool) -> float | None:
