@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from engine.analyses.analysis import Analysis, Context
-from engine.analyses.life_data import B10, CONFIDENCE, cautions, fitted, sample_figures
+from engine.analyses.life_data import B10, CONFIDENCE, cautions, fitted, pooling_notes, sample_figures
 from engine.analyses.survival_plot import survival_plot
 from engine.base.progress import publish
 from engine.base.results import Figure, Result, Table, Value
@@ -28,7 +28,7 @@ class FitAnalysis(Analysis, frozen=True, tag="fit"):
     def run(self, context: Context) -> Result:
         estimate, unit = fitted(context, self.data, self.law), context.time_unit
         outline = Result(
-            notes=cautions(estimate, unit),
+            notes=pooling_notes(context, self.data) + cautions(estimate, unit),
             figures=_figures(estimate, unit),
             plots=(survival_plot(context, self.data, [estimate.law]),) if context.wants_plots else (),
         )

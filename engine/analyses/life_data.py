@@ -12,6 +12,7 @@ from engine.fitting.columns import life_data
 from engine.fitting.data import LifeData
 from engine.fitting.fit import Fit, fit
 from engine.fitting.nonparametric import SurvivalCurve, survival_curve
+from engine.tables.kinds import stress_columns
 
 CONFIDENCE = 0.95
 B10 = 0.1
@@ -27,6 +28,16 @@ def observations(context: Context, dataset: str) -> LifeData:
             raise refusal.within(f"Data set “{dataset}”", replace(refusal.place, dataset=dataset)) from None
 
     return context.cached(("life data", dataset), read)
+
+
+def pooling_notes(context: Context, dataset: str) -> tuple[Note, ...]:
+    """Warns where one law is put through rows that differ in their stress or in the item tested."""
+    columns = context.columns(dataset)
+    mixed = [
+        name for name in (*stress_columns(columns), "item") if name in columns and len(set(columns[name])) > 1
+    ]
+    text = "Rows that differ in “{0}” are pooled as one population. Split them, or use an analysis that models it."
+    return tuple(Note(text.format(name), warning=True) for name in mixed[:1])
 
 
 def fitted(context: Context, dataset: str, law: str) -> Fit:

@@ -8,12 +8,17 @@ from engine.base.numbers import parse_number
 from engine.fitting.checks import InvalidCell, check_counts, reject
 from engine.fitting.data import LifeData
 from engine.tables.columns import Column, Columns, is_text
+from engine.tables.kinds import kind_of
 
 _NAMES = ("time", "state", "lower", "upper", "count", "entry", "removed")
 
 
 def life_data(columns: Columns) -> LifeData:
     """Ignores empty rows. InvalidData names the row as the table shows it."""
+    if kind_of(columns) == "repairs":
+        raise InvalidData(
+            "These are the events of repaired units, which are not independent lifetimes. Use a repair analysis."
+        )
     has_intervals = "lower" in columns or "upper" in columns
     if has_intervals == ("time" in columns):
         raise InvalidData("Life data needs either a column “time”, or columns “lower” and “upper”.")

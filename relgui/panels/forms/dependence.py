@@ -95,5 +95,10 @@ def _rows(editing: Editing[CopulaFitAnalysis]) -> list[Row]:
 
 
 COPULA_FIT = AnalysisForm(
-    CopulaFitAnalysis, "datasets", "Fits every copula to paired lifetimes, and ranks them.", _suggested, _rows
+    CopulaFitAnalysis,
+    "datasets",
+    "Fits every copula to paired lifetimes, and ranks them.",
+    _suggested,
+    _rows,
+    takes=("pairs",),
 )
