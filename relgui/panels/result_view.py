@@ -44,6 +44,8 @@ class ResultView(QWidget):
         self.menu_actions: Actions = [*self.plot_view.menu_actions, None, self._rerun]
         if not compact:
             self.menu_actions.insert(-2, self.table_view.copy_all)
+            if self.table_view.export:
+                self.menu_actions.insert(-2, self.table_view.export)
         self._grace = QTimer(self, singleShot=True, interval=_GRACE_MILLISECONDS)
         self._grace.timeout.connect(self._show_state)
         self.plot_chooser.chosen.connect(self._show_choices)

@@ -7,6 +7,7 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt, Signal
 
 from engine.base.errors import Refusal
+from engine.base.results import Table
 from relgui.base.text import plain_tip, tr
 from relgui.diagram.components import changes
 from relgui.panels.components.cells import with_cells
@@ -71,6 +72,11 @@ class ComponentModel(QAbstractTableModel):
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         self._order = (max(column, _NAME), order)
         self._list(self.columns)
+
+    def table(self) -> Table:
+        """The rows shown, with every digit."""
+        rows = [[column.read(name) for column in self.columns] for name in self.names]
+        return Table(tr("Components"), tuple(column.title for column in self.columns), rows)
 
     def set_filter(self, text: str) -> None:
         self._filter = text.strip().casefold()

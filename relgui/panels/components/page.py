@@ -8,6 +8,7 @@ from relgui.base.text import tr
 from relgui.diagram.components.rows import ComponentRows
 from relgui.panels.components.model import ComponentModel
 from relgui.panels.components.table import ComponentTable
+from relgui.panels.table_export import export_action
 from relgui.state.workbench import Workbench
 from relgui.widgets.form import Form, Row, note_row, title_row
 from relgui.widgets.labels import Label
@@ -27,7 +28,7 @@ class ComponentsPage(Page):
         self.problem.hide()
         self.properties = self.form = Form(self)
         self.form.hide()
-        self.edit_actions = self.table.edit_actions
+        self.edit_actions = [*self.table.edit_actions, export_action(self.table, workbench, self.model.table)]
         self._lay_out()
         self.filter.textChanged.connect(self.model.set_filter)
         self.model.complaint.connect(self.problem.say)
