@@ -72,6 +72,7 @@ def _find_table(dataset: Dataset, grids: Sequence[Grid], report: Report) -> list
     report.grid = grid = choose_sheet(grids, dataset.sheet)
     if dataset.sheet is None and (others := [name for name in report.sheets if name != grid.sheet]):
         report.remarks.append(f"{grid.where()} was read, and not “{'”, “'.join(others)}”.")
+    report.remarks += grid.remarks
     report.header_row, first_row = find_header_row(grid, dataset.header_row)
     table = table_columns(grid, first_row, report)
     if dataset.last_row == "total" and len(table[0].rows) > 1:

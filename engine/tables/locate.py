@@ -26,6 +26,7 @@ def choose_sheet(grids: Sequence[Grid], answer: str | None) -> Grid:
     if not tops:
         raise InvalidData(f"{grids[0].file if grids else 'The file'} is empty.")
     tables = [grid for grid, rows in tops.items() if _headed_rows(rows) or _has_bare_values(rows)]
+    tables = [grid for grid in tables if not grid.hidden] or tables
     first, *others = tables or list(tops)
     if answer is None and not (tables and others):
         return first

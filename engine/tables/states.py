@@ -33,7 +33,7 @@ class AmbiguousStates(AmbiguousData):
 
 def means_failure(state: str) -> bool | None:
     """None for a word that is not known. A question mark or a sign makes it another word."""
-    if not state.replace(" ", "").replace("-", "").replace("_", "").isalpha():
+    if not state.removesuffix(".").replace(" ", "").replace("-", "").replace("_", "").isalpha():
         return None
     word = plain(state)
     return (
