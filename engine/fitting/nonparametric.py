@@ -36,18 +36,34 @@ class SurvivalCurve:
         return np.where(unknown, np.nan, reliability), np.where(unknown, np.nan, errors)
 
 
+def has_intervals(data: LifeData) -> bool:
+    return bool(((data.lower < data.upper) & (data.upper < np.inf)).any())
+
+
+def is_truncated(data: LifeData) -> bool:
+    return bool(data.entry.any())
+
+
+def is_complete(data: LifeData) -> bool:
+    return bool((data.lower == data.upper).all()) and not is_truncated(data)
+
+
 def survival_curve(data: LifeData) -> SurvivalCurve:
-    in_intervals = ((data.lower < data.upper) & (data.upper < np.inf)).any()
-    return turnbull(data) if in_intervals else kaplan_meier(data)
+    return turnbull(data) if has_intervals(data) else kaplan_meier(data)
+
+
+def risk_sets(data: LifeData) -> tuple[Floats, Floats, Floats]:
+    """Each exact failure time, the units that failed then, and those at risk: entry < t ≤ time."""
+    failed = data.lower == data.upper
+    times, step = np.unique(data.lower[failed], return_inverse=True)
+    at_risk = _count_from(times, data.lower, data.counts) - _count_from(times, data.entry, data.counts)
+    return times, floats(np.bincount(step, data.counts[failed], len(times))), at_risk
 
 
 @np.errstate(divide="ignore", invalid="ignore")
 def kaplan_meier(data: LifeData) -> SurvivalCurve:
-    """R = Π(1 − d/n), with Greenwood's variance R²·Σ d/(n(n − d)). A unit is at risk for entry < t ≤ time."""
-    failed = data.lower == data.upper
-    times, step = np.unique(data.lower[failed], return_inverse=True)
-    deaths = np.bincount(step, data.counts[failed], len(times))
-    at_risk = _count_from(times, data.lower, data.counts) - _count_from(times, data.entry, data.counts)
+    """R = Π(1 − d/n), with Greenwood's variance R²·Σ d/(n(n − d))."""
+    times, deaths, at_risk = risk_sets(data)
     reliability = floats(np.cumprod(1 - deaths / at_risk))
     errors = reliability * np.sqrt(np.cumsum(deaths / (at_risk * (at_risk - deaths))))
     return SurvivalCurve("Kaplan–Meier", times, times, reliability, errors, float(data.lower.max()))
