@@ -3,11 +3,29 @@
 from engine.base.errors import InvalidModel, Place
 from engine.base.numbers import format_number
 from engine.base.record import Record
+from engine.laws.gamma import Beta, Gamma, Lindley
 from engine.laws.law import Law
-from engine.laws.normal import Lognormal
-from engine.laws.weibull import Exponential, Weibull
+from engine.laws.normal import Lognormal, Normal
+from engine.laws.power_tails import Loglogistic, Lomax, Pareto
+from engine.laws.weibull import Exponential, Rayleigh, Weibull
+from engine.laws.weibull_bounded import TruncatedWeibull, Weibull3
 
-LAWS: dict[str, type[Law]] = {family.name: family for family in (Exponential, Weibull, Lognormal)}
+_FAMILIES: tuple[type[Law], ...] = (
+    Exponential,
+    Weibull,
+    Lognormal,
+    Normal,
+    Gamma,
+    Loglogistic,
+    Weibull3,
+    TruncatedWeibull,
+    Rayleigh,
+    Lomax,
+    Pareto,
+    Lindley,
+    Beta,
+)
+LAWS = {family.name: family for family in _FAMILIES}
 
 
 def law_family(name: str) -> type[Law]:

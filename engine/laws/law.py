@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Literal, Self, TypeAlias
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from engine.base.arrays import Floats, floats, log_one_minus_exp
 from engine.base.errors import InvalidModel, Place
+from engine.laws.residual import residual_life
 from engine.laws.standard import LogLocationScale
 
 # A float, or an array of them that broadcasts against the times.
@@ -24,13 +25,17 @@ class Parameter:
     default: float
     domain: Literal["positive", "non-negative", "real"] = "positive"
     dimension: Literal["", "time", "rate"] = ""
+    edge: Literal["", "first", "last"] = ""
+    """Set if the parameter is the first, or the last, age at which a unit can fail."""
 
     def unit(self, time_unit: str) -> str:
         return {"": "", "time": time_unit, "rate": f"1/{time_unit}"}[self.dimension]
 
     def to_free(self, value: float) -> float:
         """The value on a scale without ends, where estimates are sought: its logarithm, if it has a sign."""
-        return value if self.domain == "real" else math.log(value)
+        if self.domain == "real":
+            return value
+        return math.log(value) if value else -math.inf
 
     @np.errstate(over="ignore")
     def from_free(self, free: float) -> float:
@@ -53,6 +58,8 @@ class Law(ABC):
     signature: ClassVar[tuple[Parameter, ...]]
     form: ClassVar[LogLocationScale | None] = None
     """Optional: a law that has this form is fitted faster."""
+    time_scale: ClassVar[str | None] = None
+    """The parameter that follows the length of life. None if `scaled` would leave the family."""
 
     def __post_init__(self) -> None:
         for parameter in self.signature:
@@ -94,6 +101,28 @@ class Law(ABC):
     def tail_index(self) -> float:
         """The α for which R(t) falls like t^−α; infinite if it falls faster than any power."""
         return math.inf
+
+    @property
+    def support(self) -> tuple[float, float]:
+        """The first and last ages at which a unit can fail."""
+        first, last = self.quantile([0.0, 1.0])
+        return float(first), float(last)
+
+    def scaled(self, factor: Number) -> Self:
+        """The law of lives that are `factor` times as long."""
+        if self.time_scale is None:
+            raise InvalidModel(f"The {self.title} law has no scale of time. Choose another law.")
+        powers = {p.name: {"": 0.0, "time": 1.0, "rate": -1.0}[p.dimension] for p in self.signature}
+        return replace(self, **{name: getattr(self, name) * factor**power for name, power in powers.items()})
+
+    def mean_residual_life(self, age: ArrayLike) -> Floats:
+        """The mean life left to a unit that works at this age; 0 where none does. Not for a stacked law."""
+        return floats(np.vectorize(self._residual_life, otypes=[float])(age))
+
+    def _residual_life(self, age: float) -> float:
+        if self.tail_index <= 1:
+            return math.inf
+        return residual_life(self.log_reliability, self.quantile, self.tail_index, age)
 
     def log_unreliability(self, time: ArrayLike) -> Floats:
         return log_one_minus_exp(self.log_reliability(time))

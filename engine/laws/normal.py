@@ -1,6 +1,7 @@
 """Laws built on the normal distribution."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +10,48 @@ from scipy import special
 from engine.base.arrays import Floats, floats
 from engine.laws.law import Law, Number, Parameter
 from engine.laws.standard import LOG_ROOT_TWO_PI, LogLocationScale, StandardNormal
+
+
+@dataclass(frozen=True)
+class Normal(Law):
+    """Not truncated at 0: the chance that it gives to negative times counts as failure at the start."""
+
+    mu: Number
+    sigma: Number
+
+    name = "normal"
+    title = "Normal"
+    signature = (
+        Parameter("mu", "Mean μ", 1e4, "real", "time"),
+        Parameter("sigma", "Deviation σ", 1e3, dimension="time"),
+    )
+    form = LogLocationScale(StandardNormal(), weights=((1, 0), (0, 1)), logarithmic=False)
+    time_scale = "mu"
+
+    @np.errstate(over="ignore")
+    def _standardised(self, time: ArrayLike) -> Floats:
+        return floats((floats(time) - self.mu) / self.sigma)
+
+    def log_reliability(self, time: ArrayLike) -> Floats:
+        return floats(special.log_ndtr(-self._standardised(time)))
+
+    def log_unreliability(self, time: ArrayLike) -> Floats:
+        return floats(special.log_ndtr(self._standardised(time)))
+
+    @np.errstate(over="ignore")
+    def log_density(self, time: ArrayLike) -> Floats:
+        return floats(-0.5 * self._standardised(time) ** 2 - np.log(self.sigma) - LOG_ROOT_TWO_PI)
+
+    def quantile(self, fraction: ArrayLike) -> Floats:
+        return floats(self.mu + self.sigma * special.ndtri(fraction))
+
+    @property
+    def mean(self) -> float:
+        return float(self.mu)
+
+    @property
+    def variance(self) -> float:
+        return float(self.sigma * self.sigma)
 
 
 @dataclass(frozen=True)
@@ -22,6 +65,10 @@ class Lognormal(Law):
     title = "Lognormal"
     signature = (Parameter("mu", "Log mean μ", 9.0, "real"), Parameter("sigma", "Log deviation σ", 0.5))
     form = LogLocationScale(StandardNormal(), weights=((1, 0), (0, 1)))
+    time_scale = "mu"
+
+    def scaled(self, factor: Number) -> Self:
+        return type(self)(self.mu + np.log(factor), self.sigma)
 
     @np.errstate(divide="ignore")
     def _standardised(self, time: ArrayLike) -> Floats:

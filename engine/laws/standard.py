@@ -70,12 +70,33 @@ class StandardNormal(StandardVariable):
         return -float(special.ndtri_exp(-np.exp(log_hazard)))
 
 
+class StandardLogistic(StandardVariable):
+    """R(z) = 1/(1 + e^z)"""
+
+    def log_density(self, z: Floats) -> Expansion:
+        fails, works = special.expit(z), special.expit(-z)
+        return Expansion(special.log_expit(z) + special.log_expit(-z), works - fails, -2 * fails * works)
+
+    def log_reliability(self, z: Floats) -> Expansion:
+        fails = special.expit(z)
+        return Expansion(special.log_expit(-z), -fails, -fails * special.expit(-z))
+
+    def log_unreliability(self, z: Floats) -> Floats:
+        return np.asarray(special.log_expit(z))
+
+    def at_log_hazard(self, log_hazard: float) -> float:
+        hazard = np.exp(log_hazard)
+        return float(hazard + log_one_minus_exp(-hazard))
+
+
 @dataclass(frozen=True)
 class LogLocationScale:
     """How a law's parameters follow from μ and σ. A law with no say in σ has σ = 1.
 
     `weights` has a row for each parameter: on its free scale, that parameter is the row times (μ, ln σ).
+    Where `logarithmic` is false, T itself takes the place of ln T.
     """
 
     variable: StandardVariable
     weights: tuple[tuple[int, int], ...]
+    logarithmic: bool = True

@@ -1,4 +1,4 @@
-"""The Weibull law and the exponential, its case of constant hazard."""
+"""The Weibull law and its cases of constant and of linear hazard."""
 
 from dataclasses import dataclass
 
@@ -21,6 +21,7 @@ class Exponential(Law):
     title = "Exponential"
     signature = (Parameter("rate", "Failure rate λ", 1e-4, dimension="rate"),)
     form = LogLocationScale(SmallestExtremeValue(), weights=((-1, 0),))
+    time_scale = "rate"
 
     @np.errstate(over="ignore")
     def log_reliability(self, time: ArrayLike) -> Floats:
@@ -53,6 +54,7 @@ class Weibull(Law):
     title = "Weibull"
     signature = (Parameter("shape", "Shape β", 1.5), Parameter("scale", "Scale η", 1e4, dimension="time"))
     form = LogLocationScale(SmallestExtremeValue(), weights=((0, -1), (1, 0)))
+    time_scale = "scale"
 
     @np.errstate(over="ignore")
     def log_reliability(self, time: ArrayLike) -> Floats:
@@ -78,3 +80,36 @@ class Weibull(Law):
     def variance(self) -> float:
         excess = special.gammaln(1 + 2 / self.shape) - 2 * special.gammaln(1 + 1 / self.shape)
         return float(np.square(self.mean) * np.expm1(excess))
+
+
+@dataclass(frozen=True)
+class Rayleigh(Law):
+    """R(t) = exp(−t²/2σ²)"""
+
+    sigma: Number
+
+    name = "rayleigh"
+    title = "Rayleigh"
+    signature = (Parameter("sigma", "Scale σ", 1e4, dimension="time"),)
+    time_scale = "sigma"
+
+    @property
+    def _weibull(self) -> Weibull:
+        return Weibull(2.0, self.sigma * 2**0.5)
+
+    def log_reliability(self, time: ArrayLike) -> Floats:
+        return self._weibull.log_reliability(time)
+
+    def log_density(self, time: ArrayLike) -> Floats:
+        return self._weibull.log_density(time)
+
+    def quantile(self, fraction: ArrayLike) -> Floats:
+        return self._weibull.quantile(fraction)
+
+    @property
+    def mean(self) -> float:
+        return self._weibull.mean
+
+    @property
+    def variance(self) -> float:
+        return self._weibull.variance
