@@ -6,10 +6,11 @@ import numpy as np
 
 from engine.analyses.analysis import Context
 from engine.analyses.life_data import CONFIDENCE, last_age, observations, observed_curve
-from engine.base.arrays import Ints
+from engine.base.arrays import Floats, Ints
 from engine.base.errors import Refusal
 from engine.base.plots import RELIABILITY_AXIS, Band, Curve, Layer, Plot, time_axis
 from engine.base.results import attempt
+from engine.fitting.data import LifeData
 from engine.fitting.nonparametric import SurvivalCurve, confidence_band
 from engine.laws.catalogue import LAWS
 from engine.laws.law import Law
@@ -18,15 +19,27 @@ MOST_STEPS = 1000
 _LAW_POINTS = 200
 
 
-def survival_plot(context: Context, dataset: str, laws: Sequence[Law] = ()) -> Plot:
-    """Each law keeps its colour from plot to plot, whatever its rank."""
+def survival_plot(context: Context, dataset: str, laws: Sequence[Law] = (), shown: int | None = None) -> Plot:
+    """Laws after the first `shown` start switched off."""
     curve = attempt(lambda: observed_curve(context, dataset))
-    layers = [] if isinstance(curve, Refusal) else _observed_layers(curve)
-    end = 1.05 * last_age(observations(context, dataset))
-    times = end * np.linspace(0, 1, _LAW_POINTS) ** 2  # Denser early, where a small shape falls steeply.
-    for law in laws:
-        layers.append(Curve(law.title, times, law.reliability(times), colour=1 + list(LAWS).index(law.name)))
+    layers = [] if isinstance(curve, Refusal) else observed_layers(curve)
+    times = ages(observations(context, dataset))
+    for rank, law in enumerate(laws):
+        hidden = shown is not None and rank >= shown
+        layers.append(Curve(law.title, times, law.reliability(times), colour=law_colour(law), hidden=hidden))
     return Plot("Reliability", time_axis(context.time_unit), RELIABILITY_AXIS, tuple(layers))
+
+
+def law_colour(law: Law) -> int:
+    """Each law keeps its colour from plot to plot, whatever its rank. The data has colour 0."""
+    return 1 + list(LAWS).index(law.name)
+
+
+def ages(*samples: LifeData) -> Floats:
+    """Where to evaluate a law: just past the data, and denser early, where a small shape falls steeply."""
+    start = 1.05 * min(0.0, *(float(data.upper.min()) for data in samples))
+    end = max(map(last_age, samples))
+    return start + (end + 0.05 * abs(end) - start) * np.linspace(0, 1, _LAW_POINTS) ** 2
 
 
 def thinned(steps: int) -> Ints:
@@ -34,16 +47,17 @@ def thinned(steps: int) -> Ints:
     return np.linspace(0, steps - 1, min(steps, MOST_STEPS)).round().astype(np.intp)
 
 
-def _observed_layers(curve: SurvivalCurve) -> list[Layer]:
+def observed_layers(curve: SurvivalCurve) -> list[Layer]:
     shown = thinned(len(curve.ends))
     after = curve.reliability[shown]
     last = after[-1] if len(after) else 1.0
+    origin = curve.starts[np.isfinite(curve.starts)].min(initial=0.0)
     if (curve.starts < curve.ends).any():
         # Where R falls within an interval is unknown, so the line slopes across it.
         before = np.append(1.0, curve.reliability)[shown]
-        x = np.r_[0.0, np.column_stack([curve.starts[shown], curve.ends[shown]]).ravel(), curve.horizon]
+        x = np.r_[origin, np.column_stack([curve.starts[shown], curve.ends[shown]]).ravel(), curve.horizon]
         return [Curve(curve.method, x, np.r_[1.0, np.column_stack([before, after]).ravel(), last], colour=0)]
-    x = np.r_[0.0, curve.ends[shown], curve.horizon]
+    x = np.r_[origin, curve.ends[shown], curve.horizon]
     layers: list[Layer] = [Curve(curve.method, x, np.r_[1.0, after, last], "steps", colour=0)]
     lower, upper = confidence_band(after, curve.standard_errors[shown], CONFIDENCE)
     if known := int(np.isfinite(lower).sum()):

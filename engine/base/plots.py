@@ -5,6 +5,8 @@ from typing import Literal
 
 from engine.base.arrays import Floats
 
+Ruling = Literal["weibull", "normal", "logistic", "exponential"]
+
 
 @dataclass(frozen=True)
 class Axis:
@@ -13,6 +15,8 @@ class Axis:
     limits: tuple[float, float] | None = None
     ticks: tuple[tuple[float, str], ...] = ()
     """Given ticks mark an axis that is already transformed, or one of categories."""
+    ruling: Ruling | None = None
+    """A probability scale: values are percentages, spaced so that this distribution is a straight line."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +28,8 @@ class Curve:
     y: Floats
     style: Literal["line", "dashed", "steps", "points"] = "line"
     colour: int | None = None
+    hidden: bool = False
+    """Starts switched off in the legend."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -28,7 +28,7 @@ class _Ruler(pg.AxisItem):  # type: ignore[misc]
         self._labels: dict[float, str] = {}
         super().__init__(side)
         self.enableAutoSIPrefix(False)
-        self.setStyle(tickAlpha=255)
+        self.setStyle(tickAlpha=255, maxTextLevel=0)
 
     def set_scale(self, scale: Scale) -> None:
         if scale != self._scale:
@@ -41,8 +41,9 @@ class _Ruler(pg.AxisItem):  # type: ignore[misc]
         return bounds.adjusted(-20, -8, 18, 8)
 
     def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
-        self._labels = dict(self._scale.ticks((low, high), pixels / self._tick_pixels))
-        return [(1.0, list(self._labels))]
+        span, room = (low, high), pixels / self._tick_pixels
+        self._labels = dict(self._scale.ticks(span, room))
+        return [(1.0, list(self._labels)), (0.1, self._scale.fine_lines(span, pixels / 62))]
 
     def tickStrings(self, values: Sequence[float], *_: float) -> list[str]:
         return [self._labels[value] for value in values]

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractButton, QWidget
 
-from engine.base.plots import Band
+from engine.base.plots import Marker
 from relgui.base.text import plain_tip, tr
 from relgui.base.theme import theme
 from relgui.plots.flow import FlowLayout
@@ -80,7 +80,7 @@ class Legend(QWidget):
         for trace in traces:
             if trace.layer.label:
                 looks.setdefault(trace.layer.label, []).append(trace.look)
-            if isinstance(trace.layer, Band) and trace.layer.label not in self._chosen:
+            if not isinstance(trace.layer, Marker) and trace.layer.label not in self._chosen:
                 (self.hidden.add if trace.layer.hidden else self.hidden.discard)(trace.layer.label)
         while len(self._entries) < len(looks):
             self._entries.append(Entry(self))

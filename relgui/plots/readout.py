@@ -24,7 +24,7 @@ class Reading:
         layer = self.trace.layer
         x, *ys = (float(column[self.index]) for column in coordinates(layer))
         # A double cannot tell 1 from 1 − 1e-17.
-        heights = ["≈ 1" if y == 1 and not y_scale.axis.ticks else y_scale.describe(y) for y in ys]
+        heights = ["≈ 1" if y == 1 and y_scale.plain else y_scale.describe(y) for y in ys]
         height = tr("{0} to {1}").format(*heights) if isinstance(layer, Band) else heights[0]
         place = tr("from {0}") if self.trace.stepped else tr("at {0}")
         return f"{height}  {place.format(x_scale.describe(x))}  ·  {layer.label}".removesuffix("  ·  ")

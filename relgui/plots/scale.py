@@ -11,6 +11,7 @@ from engine.base.arrays import Floats, floats
 from engine.base.numbers import DIGITS, format_number
 from engine.base.plots import Axis
 from relgui.base.text import tr
+from relgui.plots import probability
 
 Span = tuple[float, float]
 Tick = tuple[float, str]
@@ -21,13 +22,20 @@ _PADDING = 0.03
 
 @dataclass(frozen=True)
 class Scale:
-    """A *position* is a value, or on a logarithmic scale its decimal logarithm."""
+    """A *position* is a value, its decimal logarithm, or its place on a probability scale."""
 
     axis: Axis
     log: bool
 
+    @property
+    def plain(self) -> bool:
+        """Whether it shows ordinary numbers, which may be put on a logarithmic scale."""
+        return not (self.axis.ticks or self.axis.ruling)
+
     def positions(self, values: ArrayLike) -> Floats:
         """A logarithmic scale puts whatever is not positive infinitely far down."""
+        if self.axis.ruling:
+            return probability.positions(self.axis.ruling, values)
         if not self.log:
             return floats(values)
         with np.errstate(divide="ignore"):
@@ -48,6 +56,8 @@ class Scale:
 
     def describe(self, value: float) -> str:
         """On an axis with given ticks only their labels mean anything to the reader."""
+        if self.axis.ruling:
+            return probability.describe(value)
         if not self.axis.ticks:
             return format_number(value)
         ticks = sorted(self.axis.ticks)
@@ -66,6 +76,8 @@ class Scale:
         if not 0 < high - low < math.inf:
             return []
         room = max(room, 2.0)
+        if self.axis.ruling:
+            return probability.ticks(self.axis.ruling, span, 0.75 * (high - low) / room)
         if self.axis.ticks:
             return self._given_ticks(span, 0.7 * (high - low) / room)
         if not self.log:
@@ -73,6 +85,15 @@ class Scale:
         low, high = max(low, -MOST_DECADES), min(high, MOST_DECADES)
         ticks = _decade_ticks(low, high, room) if high - low > 1 else _even_ticks(10**low, 10**high, room)
         return [(math.log10(value), label) for value, label in ticks if value > 0]
+
+    def fine_lines(self, span: Span, room: float) -> list[float]:
+        """Unlabelled grid lines at 2 to 9 in each decade, where there is room for them."""
+        low, high = span
+        if not (self.log and 1 < high - low <= room / 1.5):
+            return []
+        powers = np.arange(math.floor(low), math.ceil(high))
+        lines = np.add.outer(powers, np.log10(np.arange(2, 10))).ravel()
+        return [float(at) for at in lines if low <= at <= high]
 
     def _given_ticks(self, span: Span, gap: float) -> list[Tick]:
         kept: list[Tick] = []

@@ -134,7 +134,7 @@ class PlotView(QWidget):
     @property
     def _viewpoint(self) -> _Viewpoint:
         x, y = self.plot.x, self.plot.y
-        identity = (self.plot.title, x.label, x.log, y.label, y.log)
+        identity = (self.plot.title, x.label, x.log, y.label, y.log, y.ruling)
         return self._viewpoints.setdefault(identity, _Viewpoint())
 
     @property
@@ -160,7 +160,7 @@ class PlotView(QWidget):
         self.canvas.draw(self.traces, scales, window)
         for switch, scale in ((self.log_x, x_scale), (self.log_y, y_scale)):
             switch.setChecked(scale.log)
-            switch.setEnabled(self.plot is not NO_PLOT and not scale.axis.ticks)
+            switch.setEnabled(self.plot is not NO_PLOT and scale.plain)
         self.reset.setEnabled(self._viewpoint.zoom is not None)
         self.problem.say("")
         self._read_out(None)
