@@ -47,7 +47,7 @@ class Menus(QObject):
         self.close = make(tr("&Close Project"), files.close, "Ctrl+Shift+W")
         self.close_tab = make(tr("Close &Tab"), window.close_tab, "Ctrl+W")
         self.new_diagram = make(tr("New &Diagram"), partial(add_diagram, window.workbench), icon="diagrams")
-        self.paste_data = make(tr("&Paste as New Data Set"), window.paste_data, "Ctrl+Shift+V", "row-paste")
+        self.paste_data = make(tr("&Paste as New Data Set"), window.paste_data, "Ctrl+Alt+V", "row-paste")
         kinds = QMenu(tr("New Data &Set"), window)
         kinds.setIcon(icon("datasets"))
         for kind, title in KIND_TITLES.items():

@@ -5,10 +5,11 @@ import math
 import numpy as np
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
-from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtGui import QAction, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QFileDialog, QToolButton
 
 from engine.base.plots import Band
+from relgui.base.resources import RESOURCES
 from relgui.self_test import run_self_test
 from relgui.shell import files
 from relgui.shell.dialogs import Button
@@ -126,3 +127,16 @@ def test_tabs_follow_renaming_and_removal_in_the_tree(qtbot, window):
 def test_the_self_test_passes(window, monkeypatch):
     monkeypatch.setattr("sys.excepthook", print)
     assert run_self_test(window) == 0
+
+
+@pytest.mark.parametrize("section", ["diagrams", "datasets", "analyses"])
+def test_no_two_menu_entries_share_a_shortcut(qtbot, window, section):
+    window.files.open(RESOURCES / "examples" / "Cooling loop.relgui")
+    qtbot.waitUntil(lambda: window.files.is_open)
+    window.tabs.open(section, next(iter(getattr(window.document.project, section))))
+    everywhere = {key.toString() for action in window.actions() for key in action.shortcuts()}
+    on_page = {
+        key.toString() for action in window.tabs.page.findChildren(QAction) for key in action.shortcuts()
+    }
+    assert everywhere
+    assert not everywhere & on_page
