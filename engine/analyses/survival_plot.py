@@ -8,7 +8,7 @@ from engine.analyses.analysis import Context
 from engine.analyses.life_data import CONFIDENCE, last_age, observations, observed_curve
 from engine.base.arrays import Floats, Ints
 from engine.base.errors import Refusal
-from engine.base.plots import RELIABILITY_AXIS, Band, Curve, Layer, Plot, time_axis
+from engine.base.plots import RELIABILITY_AXIS, Axis, Band, Curve, Layer, Plot, time_axis
 from engine.base.results import attempt
 from engine.fitting.data import LifeData
 from engine.fitting.nonparametric import SurvivalCurve, confidence_band
@@ -17,17 +17,44 @@ from engine.laws.law import Law
 
 MOST_STEPS = 1000
 _LAW_POINTS = 200
+_CONDITIONAL_AXIS = Axis("Reliability, given the truncation", limits=(0.0, 1.0))
 
 
 def survival_plot(context: Context, dataset: str, laws: Sequence[Law] = (), shown: int | None = None) -> Plot:
     """Laws after the first `shown` start switched off."""
     curve = attempt(lambda: observed_curve(context, dataset))
     layers = [] if isinstance(curve, Refusal) else observed_layers(curve)
-    times = ages(observations(context, dataset))
+    data = observations(context, dataset)
+    times = ages(data)
     for rank, law in enumerate(laws):
         hidden = shown is not None and rank >= shown
-        layers.append(Curve(law.title, times, law.reliability(times), colour=law_colour(law), hidden=hidden))
-    return Plot("Reliability", time_axis(context.time_unit), RELIABILITY_AXIS, tuple(layers))
+        layers.append(
+            Curve(law.title, times, _as_observed(data, law, times), colour=law_colour(law), hidden=hidden)
+        )
+    axis = _CONDITIONAL_AXIS if is_conditional(data) else RELIABILITY_AXIS
+    return Plot("Reliability", time_axis(context.time_unit), axis, tuple(layers))
+
+
+def is_conditional(data: LifeData) -> bool:
+    """Whether truncation hides some ages from every unit, so that the data alone cannot give R."""
+    return bool(data.entry.min() > 0 or data.cutoff.max() < np.inf)
+
+
+def visible_fractions(data: LifeData, law: Law) -> tuple[float, float]:
+    """The fractions failed at the first and the last age that truncation lets the data show."""
+    start, end = data.entry.min(), data.cutoff.max()
+    return (
+        float(law.unreliability(start)) if start > 0 else 0.0,
+        float(law.unreliability(end)) if end < np.inf else 1.0,
+    )
+
+
+@np.errstate(divide="ignore", invalid="ignore")
+def _as_observed(data: LifeData, law: Law, times: Floats) -> Floats:
+    if not is_conditional(data):
+        return law.reliability(times)
+    before, by_end = visible_fractions(data, law)
+    return np.clip((by_end - law.unreliability(times)) / (by_end - before), 0, 1)
 
 
 def law_colour(law: Law) -> int:

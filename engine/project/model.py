@@ -4,6 +4,7 @@ from typing import Literal
 
 from engine.analyses.availability import AvailabilityAnalysis
 from engine.analyses.bounds import BoundsAnalysis
+from engine.analyses.compare import CompareAnalysis
 from engine.analyses.copula_fit import CopulaFitAnalysis
 from engine.analyses.fit import FitAnalysis
 from engine.analyses.fit_all import FitAllAnalysis
@@ -24,6 +25,7 @@ AnyAnalysis = (
     | SparesAnalysis
     | FitAnalysis
     | FitAllAnalysis
+    | CompareAnalysis
     | CopulaFitAnalysis
     | NonparametricAnalysis
 )

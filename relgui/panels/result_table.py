@@ -3,7 +3,7 @@
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
-from PySide6.QtGui import QColor, QKeyEvent, QKeySequence
+from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QTableView, QVBoxLayout, QWidget
 
 from engine.base.errors import Refusal
@@ -23,6 +23,8 @@ NO_TABLE = Table("", (), ())
 _ROOT = QModelIndex()
 _SAMPLED_ROWS = 30
 _WIDEST_COLUMN = 360
+_NARROWEST_PROSE = 240
+_MOST_WRAPPED_ROWS = 200
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
@@ -53,6 +55,10 @@ class TableModel(QAbstractTableModel):
         """Cells from all along the column; a long table is never read whole."""
         rows = range(0, self.rowCount(), 1 + self.rowCount() // _SAMPLED_ROWS)
         return [self.value(row, column) for row in (*rows, *range(self.rowCount())[-1:])]
+
+    @property
+    def ends_in_text(self) -> bool:
+        return self._alignments[-1:] == [_LEFT]
 
     def rowCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.table.rows)
@@ -87,6 +93,30 @@ class TableModel(QAbstractTableModel):
 
 
 class _Grid(QTableView):
+    prose_width = 0
+    """The least width of a last column of text, which takes the free width and wraps. 0 if there is none."""
+
+    def fit_prose(self) -> None:
+        rows, last = self.model().rowCount(), self.model().columnCount() - 1
+        if self.prose_width:
+            free = self.viewport().width() - sum(map(self.columnWidth, range(last)))
+            self.setColumnWidth(last, max(free, self.prose_width))
+        wraps = bool(self.prose_width) and rows <= _MOST_WRAPPED_ROWS
+        if wraps or self.wordWrap():
+            self.setWordWrap(wraps)
+            least = self.verticalHeader().defaultSectionSize()
+            for row in range(min(rows, _MOST_WRAPPED_ROWS)):
+                needed = self._wrapped_height(row, last) if wraps else 0
+                self.setRowHeight(row, max(least, needed))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.fit_prose()
+
+    def _wrapped_height(self, row: int, column: int) -> int:
+        text, width = self.model().index(row, column).data(), self.columnWidth(column) - 10
+        return self.fontMetrics().boundingRect(0, 0, width, 0, Qt.TextFlag.TextWordWrap, text).height() + 6
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):
             event.ignore()  # Qt would copy one rounded cell; the parent does better.
@@ -103,6 +133,7 @@ class TableView(QWidget):
         self.grid.setAlternatingRowColors(True)
         self.grid.setWordWrap(False)
         self.grid.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.grid.setVerticalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.grid.horizontalHeader().setHighlightSections(False)
         self.grid.verticalHeader().hide()
         self.grid.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
@@ -130,6 +161,9 @@ class TableView(QWidget):
         for column in range(len(table.columns)):
             least = self.grid.columnWidth(column) if same_columns else 0
             self.grid.setColumnWidth(column, max(least, self._width(column)))
+        last = len(table.columns) - 1
+        self.grid.prose_width = min(self._width(last), _NARROWEST_PROSE) if self.model.ends_in_text else 0
+        self.grid.fit_prose()
         self.caption.say(table.caption)
         self._explain()
 

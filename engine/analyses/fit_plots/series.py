@@ -6,6 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from engine.analyses.survival_plot import is_conditional, visible_fractions
 from engine.base.arrays import Floats
 from engine.base.errors import Refusal
 from engine.fitting.data import LifeData
@@ -38,8 +39,7 @@ class Sample:
 
     @property
     def truncated(self) -> bool:
-        start, end = self._window
-        return start > 0 or end < np.inf
+        return is_conditional(self.data)
 
     @property
     def caption(self) -> str:
@@ -51,14 +51,8 @@ class Sample:
         """From fractions failed among the lives that could be seen, to fractions of all lives."""
         if self.law is None or not self.truncated:
             return fractions
-        start, end = self._window
-        before = self.law.unreliability(start) if start > 0 else 0.0
-        by_end = self.law.unreliability(end) if end < np.inf else 1.0
+        before, by_end = visible_fractions(self.data, self.law)
         return before + (by_end - before) * fractions
-
-    @property
-    def _window(self) -> tuple[float, float]:
-        return float(self.data.entry.min()), np.inf
 
 
 def fitted_line(label: str, law: Law, colour: int, fit: Fit | None, confidence: float) -> Line:

@@ -1,6 +1,6 @@
 """Every form, in the order of the Analysis menu."""
 
-from relgui.panels.forms import dependence, life_data, maintenance, system
+from relgui.panels.forms import compare, dependence, life_data, maintenance, ranking, system
 
 FORMS = {
     form.kind: form
@@ -11,8 +11,9 @@ FORMS = {
         maintenance.AVAILABILITY,
         maintenance.SPARES,
         life_data.FIT,
-        life_data.FIT_ALL,
-        life_data.NONPARAMETRIC,
+        ranking.FIT_ALL,
+        ranking.NONPARAMETRIC,
+        compare.COMPARE,
         dependence.COPULA_FIT,
     )
 }
