@@ -1,4 +1,4 @@
-"""Survival with no law assumed: Kaplan–Meier, or Turnbull where failures are known only within intervals."""
+"""Survival with no law assumed: Kaplan–Meier, Nelson–Aalen, and Turnbull for failures within intervals."""
 
 from dataclasses import dataclass
 
@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from engine.base.arrays import Floats, floats
+from engine.base.errors import NotIdentifiable
 from engine.fitting.data import LifeData
-from engine.fitting.turnbull import turnbull_steps
+from engine.fitting.turnbull import hazard_variances, turnbull_steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,15 +41,16 @@ def has_intervals(data: LifeData) -> bool:
     return bool(((data.lower < data.upper) & (data.upper < np.inf)).any())
 
 
-def is_truncated(data: LifeData) -> bool:
-    return bool(data.entry.any())
-
-
 def is_complete(data: LifeData) -> bool:
-    return bool((data.lower == data.upper).all()) and not is_truncated(data)
+    return bool((data.lower == data.upper).all()) and not data.truncated
 
 
 def survival_curve(data: LifeData) -> SurvivalCurve:
+    if data.right_truncated:
+        raise NotIdentifiable(
+            "Only units that failed by their cut-off age were seen, so without a law the data cannot tell "
+            "what share outlives it. Fit a law instead."
+        )
     return turnbull(data) if has_intervals(data) else kaplan_meier(data)
 
 
@@ -56,7 +58,9 @@ def risk_sets(data: LifeData) -> tuple[Floats, Floats, Floats]:
     """Each exact failure time, the units that failed then, and those at risk: entry < t ≤ time."""
     failed = data.lower == data.upper
     times, step = np.unique(data.lower[failed], return_inverse=True)
-    at_risk = _count_from(times, data.lower, data.counts) - _count_from(times, data.entry, data.counts)
+    late = data.entry > 0
+    waiting = _count_from(times, data.entry[late], data.counts[late])
+    at_risk = _count_from(times, data.lower, data.counts) - waiting
     return times, floats(np.bincount(step, data.counts[failed], len(times))), at_risk
 
 
@@ -69,12 +73,23 @@ def kaplan_meier(data: LifeData) -> SurvivalCurve:
     return SurvivalCurve("Kaplan–Meier", times, times, reliability, errors, float(data.lower.max()))
 
 
+def nelson_aalen(data: LifeData) -> SurvivalCurve:
+    """R = exp(−H), where H = Σ d/n has Aalen's variance Σ d/n²."""
+    if has_intervals(data):
+        raise NotIdentifiable("Nelson–Aalen needs exact failure times. Turnbull's estimate takes intervals.")
+    times, deaths, at_risk = risk_sets(data)
+    reliability = np.exp(-np.cumsum(deaths / at_risk))
+    errors = reliability * np.sqrt(np.cumsum(deaths / at_risk**2))
+    return SurvivalCurve("Nelson–Aalen", times, times, reliability, errors, float(data.lower.max()))
+
+
 def turnbull(data: LifeData) -> SurvivalCurve:
-    """The curve of greatest likelihood. It has no standard errors: in general it is not near normal."""
+    """The curve of greatest likelihood. Its errors take the places of the steps as given."""
     starts, ends, hazards = turnbull_steps(data)
     reliability = np.exp(-np.cumsum(hazards))
+    errors = reliability * np.sqrt(hazard_variances(data, ends, hazards))
     horizon = max(data.lower.max(), ends.max(initial=0.0))
-    return SurvivalCurve("Turnbull", starts, ends, reliability, np.full(len(ends), np.nan), float(horizon))
+    return SurvivalCurve("Turnbull", starts, ends, reliability, errors, float(horizon))
 
 
 @np.errstate(divide="ignore", invalid="ignore", over="ignore")

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.base.arrays import Floats, floats
 from engine.fitting.data import LifeData
-from engine.fitting.nonparametric import has_intervals, is_truncated, risk_sets, survival_curve
+from engine.fitting.nonparametric import has_intervals, risk_sets, survival_curve
 
 MOST_POINTS = 1_000_000
 
@@ -16,7 +16,7 @@ def plotting_positions(data: LifeData) -> tuple[Floats, Floats]:
 
 def has_ranks(data: LifeData) -> bool:
     """Whether the failures can be put in order among all the units."""
-    return not (has_intervals(data) or is_truncated(data))
+    return not (has_intervals(data) or data.truncated)
 
 
 def median_ranks(data: LifeData) -> tuple[Floats, Floats]:

@@ -35,7 +35,8 @@ def rank_regression(data: LifeData, law: str, on: Direction = "x") -> Law:
         case "rayleigh":
             return make_law(law, sigma=_slope(times, np.sqrt(-2 * np.log1p(-fractions)), on))
         case "normal":
-            return family(*_line(times, special.ndtri(fractions), on))
+            mu, sigma = _line(times, special.ndtri(fractions), on)
+            return make_law(law, mu=mu, sigma=sigma)
     if family.form is None or len(family.signature) != 2:
         message = f"The {family.title} law is not a straight line on any one paper. Use maximum likelihood."
         raise InvalidModel(message, _METHOD)

@@ -4,6 +4,7 @@ In those terms the log-likelihood is concave, truncated or not:
 −Σ exposure·hazard over the steps, + Σ count·ln(1 − exp(−the hazard within its interval)) over the failures.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,7 @@ from engine.fitting.likelihood import total
 
 _TOLERANCE = 1e-10
 _MOST_ROUNDS = 2000
+MOST_STEPS_WITH_ERRORS = 1000
 
 
 def turnbull_steps(data: LifeData) -> tuple[Floats, Floats, Floats]:
@@ -42,6 +44,29 @@ def turnbull_steps(data: LifeData) -> tuple[Floats, Floats, Floats]:
         hazards[~final] = 0.0
     falls = (hazards > _TOLERANCE * 1e-4) & (np.cumsum(final) - final == 0)
     return ages[opens[falls] // 2], ages[closes[falls] // 2], hazards[falls]
+
+
+@np.errstate(over="ignore", divide="ignore")
+def hazard_variances(data: LifeData, ends: Floats, hazards: Floats) -> Floats:
+    """Of the cumulative hazard after each step, from the observed information: Greenwood's, for exact times.
+
+    NaN once R is 0, and throughout if there are too many steps to invert the information.
+    """
+    variances, steps = np.full(len(ends), np.nan), int(np.isfinite(hazards).sum())
+    if not 0 < steps <= MOST_STEPS_WITH_ERRORS:
+        return variances
+    last = np.searchsorted(ends, data.upper, side="right")
+    first = np.where(data.lower == data.upper, last - 1, np.searchsorted(ends, data.lower, side="right"))
+    rows = (data.upper < np.inf) & (last <= steps) & (first < last) & (first >= 0)
+    first, last, cumulative = first[rows], last[rows], np.append(0.0, np.cumsum(hazards))
+    odds = 1 / np.expm1(cumulative[last] - cumulative[first])
+    links = np.zeros((steps + 1, steps + 1))
+    np.add.at(links, (first, last), data.counts[rows] * odds * (1 + odds))
+    links += links.T
+    information = (np.diag(links.sum(axis=0)) - links)[1:, 1:]
+    with suppress(np.linalg.LinAlgError):
+        variances[:steps] = np.linalg.inv(information).diagonal()
+    return variances
 
 
 def _innermost(opens: Ints, closes: Ints) -> tuple[Ints, Ints]:

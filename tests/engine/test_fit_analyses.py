@@ -55,15 +55,17 @@ def test_a_bad_cell_is_placed_in_its_data_set():
 def test_fit_all_finds_the_true_law_and_thins_its_plot():
     result = run(FitAllAnalysis("bench"), time=np.random.default_rng(1).lognormal(3, 1, 5000).tolist())
     assert result.values["best"] == "lognormal"
-    aics = [row[2] for row in result.tables[0].rows]
+    aics = [result.values["laws"][name]["aic"] for name in result.values["ranking"]]
     assert aics == sorted(aics)
     assert max(len(layer.x) for layer in result.plots[0].layers) < 1100
 
 
 def test_a_refused_law_keeps_its_row():
     result = run(FitAllAnalysis("bench"), plots=False, time=[5, 5])
-    assert result.values["ranking"] == ["exponential"]
-    assert [type(row[1]) for row in result.tables[0].rows] == [str, NoMaximum, NoMaximum]
+    assert "exponential" in result.values["ranking"]
+    assert result.values["laws"]["weibull"]["error"]["kind"] == NoMaximum.kind
+    assert "Every failure is at time 5" in {row[0]: row[-1] for row in result.tables[0].rows}["Weibull"]
+    assert result.refusals() == []
     assert result.plots == ()
 
 
@@ -78,7 +80,7 @@ def test_inspections_get_turnbull():
         NonparametricAnalysis("bench", (2, 6)), lower=[None, 2, 6], upper=[2, 6, None], count=[1, 2, 1]
     )
     assert result.values["reliability"] == pytest.approx([0.75, 0.25])
-    assert result.plots[0].layers[0].label == "Turnbull"
+    assert result.plots[0].layers[-1].label == "Turnbull"
 
 
 def test_ages_that_nobody_watched_are_pointed_out():

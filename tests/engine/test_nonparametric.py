@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from engine.base.errors import NotIdentifiable
 from engine.fitting.data import LifeData
-from engine.fitting.nonparametric import confidence_band, kaplan_meier, turnbull
+from engine.fitting.nonparametric import confidence_band, kaplan_meier, nelson_aalen, survival_curve, turnbull
 
 
 @pytest.mark.filterwarnings("ignore:The confidence interval is undefined")
@@ -56,3 +57,37 @@ def test_turnbull_is_undefined_inside_a_step():
     np.testing.assert_allclose(
         curve.at([0, 1, 2, 4, 6, 8, 9])[0], [1, np.nan, 0.75, 0.75, 0.25, 0.25, np.nan]
     )
+
+
+def test_nelson_aalen_by_hand():
+    curve = nelson_aalen(LifeData.right_censored([1, 2, 3, 4], [1, 0, 1, 0], [2, 1, 1, 1]))
+    np.testing.assert_allclose(-np.log(curve.reliability), [2 / 5, 2 / 5 + 1 / 2])
+    np.testing.assert_allclose((curve.standard_errors / curve.reliability) ** 2, [2 / 25, 2 / 25 + 1 / 4])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_turnbull_has_greenwood_errors_on_exact_times(seed):
+    random = np.random.default_rng(seed)
+    times = random.integers(3, 20, 30)
+    data = LifeData.right_censored(times, random.random(30) < 0.7, entry=random.integers(0, 3, 30))
+    np.testing.assert_allclose(turnbull(data).standard_errors, kaplan_meier(data).standard_errors, rtol=1e-6)
+
+
+def test_turnbull_has_binomial_errors_when_each_unit_is_inspected_once():
+    curve = turnbull(LifeData.interval_censored([0, 1, 0, 2], [1, None, 2, None], [2, 8, 12, 8]))
+    np.testing.assert_allclose(curve.standard_errors, np.sqrt([0.8 * 0.2 / 10, 0.4 * 0.6 / 20]), rtol=1e-6)
+
+
+def test_turnbull_limits_cover_on_overlapping_inspections():
+    random, covered = np.random.default_rng(0), []
+    for _ in range(200):
+        lives, gaps = random.exponential(6, 80), random.choice([2, 3], 80)
+        curve = turnbull(LifeData.interval_censored(lives // gaps * gaps, (lives // gaps + 1) * gaps))
+        lower, upper = confidence_band(*curve.at([6]), 0.9)
+        covered.append(lower[0] < np.exp(-1) < upper[0])
+    assert np.mean(covered) == pytest.approx(0.9, abs=0.06)
+
+
+def test_right_truncation_leaves_survival_unknown():
+    with pytest.raises(NotIdentifiable, match="cut-off"):
+        survival_curve(LifeData.exact([1, 2], cutoff=3))
