@@ -1,6 +1,7 @@
 """Data on which a likelihood has no maximum: the reason, and what the data does support."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -77,3 +78,55 @@ def _failures_do_not_grow(data: LifeData) -> bool:
     working = data.lower > 0
     failed_age = np.average(np.log(data.upper[failed]), weights=data.counts[failed])
     return bool(failed_age <= np.average(np.log(data.lower[working]), weights=data.counts[working]))
+
+
+def no_location(first_failed: float, rises: bool) -> NoMaximum:
+    trend = (
+        f"keeps rising as the location nears the first failure, at {format_number(first_failed)}"
+        if rises
+        else "falls as the location leaves 0, so the data shows no failure-free period"
+    )
+    return NoMaximum(
+        f"The three-parameter Weibull likelihood has no interior maximum: it {trend}. "
+        "Fit the two-parameter Weibull law, or fix the location at a value known from the design."
+    )
+
+
+def exponential_limit() -> NoMaximum:
+    return NoMaximum(
+        "The Lomax likelihood rises towards its exponential limit as shape and scale grow together: "
+        "the data shows no falling hazard. Fit the exponential law."
+    )
+
+
+def endless_limit() -> NoMaximum:
+    return NoMaximum(
+        "The truncated Weibull likelihood is highest as the limit runs to infinity: the data shows no "
+        "longest life. Fit the Weibull law, or fix the limit if it is known."
+    )
+
+
+def unsettled_truncation() -> NoMaximum:
+    return NoMaximum(
+        "The truncated Weibull likelihood has no smooth peak. Usually it keeps rising with the scale, "
+        "towards F = (t/limit)^shape. Fix the scale or the limit, or fit the Weibull law."
+    )
+
+
+def require_support(data: LifeData, family: type[Law], fixed: Mapping[str, float]) -> None:
+    """Raises NoMaximum if the law, whatever its free parameters, could not have given this data."""
+    edges = {p.edge: fixed[p.name] for p in family.signature if p.edge and p.name in fixed}
+    first, last = edges.get("first", 0.0), edges.get("last", family.longest)
+    reached, failed = float(data.lower.max()), float(data.upper.min())
+    at_last = data.lower == last
+    if reached > last or (at_last & ((data.upper > last) | ("last" not in edges))).any():
+        remedy = "Raise the limit" if "last" in edges else "Give times as shares of the longest possible life"
+        raise NoMaximum(
+            f"The {family.title} law ends at {format_number(last)}, but a unit reached "
+            f"{format_number(reached)}. {remedy}, or choose a law without an end."
+        )
+    if failed < first:
+        raise NoMaximum(
+            f"This {family.title} law allows no failure before {format_number(first)}, but a unit had "
+            f"failed by {format_number(failed)}. Fix a lower value, or let it be estimated."
+        )

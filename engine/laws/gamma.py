@@ -143,6 +143,7 @@ class Beta(Law):
 
     name = "beta"
     title = "Beta"
+    longest = 1.0
     signature = (Parameter("a", "Shape a", 2.0), Parameter("b", "Shape b", 2.0))
 
     def _log_tails(self, time: ArrayLike) -> tuple[Floats, Floats]:

@@ -58,6 +58,8 @@ class Law(ABC):
     signature: ClassVar[tuple[Parameter, ...]]
     form: ClassVar[LogLocationScale | None] = None
     """Optional: a law that has this form is fitted faster."""
+    longest: ClassVar[float] = math.inf
+    """The age that no law of the family outlives."""
     time_scale: ClassVar[str | None] = None
     """The parameter that follows the length of life. None if `scaled` would leave the family."""
 

@@ -25,7 +25,6 @@ class Normal(Law):
         Parameter("mu", "Mean μ", 1e4, "real", "time"),
         Parameter("sigma", "Deviation σ", 1e3, dimension="time"),
     )
-    form = LogLocationScale(StandardNormal(), weights=((1, 0), (0, 1)), logarithmic=False)
     time_scale = "mu"
 
     @np.errstate(over="ignore")

@@ -94,9 +94,7 @@ class LogLocationScale:
     """How a law's parameters follow from μ and σ. A law with no say in σ has σ = 1.
 
     `weights` has a row for each parameter: on its free scale, that parameter is the row times (μ, ln σ).
-    Where `logarithmic` is false, T itself takes the place of ln T.
     """
 
     variable: StandardVariable
     weights: tuple[tuple[int, int], ...]
-    logarithmic: bool = True
