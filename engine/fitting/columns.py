@@ -10,7 +10,7 @@ from engine.fitting.data import LifeData
 from engine.tables.columns import Column, Columns, is_text
 from engine.tables.kinds import kind_of
 
-_NAMES = ("time", "state", "lower", "upper", "count", "entry", "removed")
+_NAMES = ("time", "state", "lower", "upper", "count", "entry", "cutoff", "removed")
 
 
 def life_data(columns: Columns) -> LifeData:
@@ -27,7 +27,7 @@ def life_data(columns: Columns) -> LifeData:
     try:
         return _inspections(filled) if has_intervals else _lifetimes(filled)
     except InvalidCell as cell:
-        raise InvalidCell(int(rows[cell.row]), cell.name, cell.cause) from None
+        raise InvalidCell(int(rows[cell.row % len(rows)]), cell.name, cell.cause) from None
 
 
 def _inspections(columns: Columns) -> LifeData:
@@ -40,19 +40,21 @@ def _inspections(columns: Columns) -> LifeData:
         clash = np.where(seen_failed, states == "S", states == "F")
         reject(clash, "state", "a failure needs an upper end, and a suspension has none.")
     counts, entry = _numbers(columns, "count", 1), _numbers(columns, "entry", 0)
-    return LifeData.interval_censored(lower, upper, counts, entry=entry)
+    return LifeData.interval_censored(lower, upper, counts, entry=entry, cutoff=_numbers(columns, "cutoff", np.inf))
 
 
 def _lifetimes(columns: Columns) -> LifeData:
     times, failed = _numbers(columns, "time", np.nan), _failed(columns)
     counts, entry = _numbers(columns, "count", 1), _numbers(columns, "entry", 0)
+    cutoff = _numbers(columns, "cutoff", np.inf)
     if "removed" in columns:
         removed = _numbers(columns, "removed", 0)
         check_counts(removed, "removed")
         # The withdrawn follow as survivors. A fault in one of them shows first in its own row above.
         times, entry = np.tile(times, 2), np.tile(entry, 2)
+        cutoff = np.append(cutoff, np.where(removed > 0, cutoff, np.inf))
         failed, counts = np.concatenate([failed, np.zeros_like(failed)]), np.concatenate([counts, removed])
-    return LifeData.right_censored(times, failed, counts, entry=entry)
+    return LifeData.right_censored(times, failed, counts, entry=entry, cutoff=cutoff)
 
 
 def _failed(columns: Columns) -> Bools:

@@ -1,6 +1,7 @@
 """The one likelihood of censored and truncated lifetimes.
 
 ln L = Σ ln f(failure) + Σ ln R(survivor) + Σ ln(F(upper) − F(lower)) − Σ ln R(entry),
+with F(cutoff) − F(entry) in place of R(entry) under right truncation, and
 each term weighted by its count. It is on the original time scale, without combinatorial constants.
 """
 
@@ -27,7 +28,7 @@ class Spans(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Terms:
-    """The data, sorted by the kind of term. An entry age is a survival with a negative weight."""
+    """The data, sorted by the kind of term. Truncation is a survival or a span with a negative weight."""
 
     failures: Points
     survivals: Points
@@ -39,11 +40,13 @@ class Terms:
         exact, survived = lower == upper, upper == np.inf
         informative = ~survived | (lower > data.entry)
         failed, alive = np.flatnonzero(exact), np.flatnonzero(survived & informative)
-        late, between = np.flatnonzero(informative & (data.entry > 0)), np.flatnonzero(~(exact | survived))
+        bounded = data.cutoff < np.inf
+        late, cut = np.flatnonzero(informative & (data.entry > 0) & ~bounded), np.flatnonzero(bounded)
+        between = np.flatnonzero(~(exact | survived))
         return cls(
             Points(lower[failed], counts[failed]),
             Points(np.append(lower[alive], data.entry[late]), np.append(counts[alive], -counts[late])),
-            Spans(lower[between], upper[between], counts[between]),
+            Spans(np.append(lower[between], data.entry[cut]), np.append(upper[between], data.cutoff[cut]), np.append(counts[between], -counts[cut])),
         )
 
     @np.errstate(all="ignore")
@@ -61,9 +64,10 @@ class Terms:
 
     def failure_times(self) -> Points:
         """A rough time for every failure, from which a search can start."""
-        middles = (self.spans.lower + self.spans.upper) / 2
+        lower, upper, weights = (part[self.spans.weights > 0] for part in self.spans)
+        middles = (lower + upper) / 2
         return Points(
-            np.append(self.failures.at, middles), np.append(self.failures.weights, self.spans.weights)
+            np.append(self.failures.at, middles), np.append(self.failures.weights, weights)
         )
 
 

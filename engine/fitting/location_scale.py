@@ -30,7 +30,7 @@ class LocationScaleSurface(Surface):
         self._weights = np.array(form.weights, dtype=np.float64)
         self._free_sigma = bool(self._weights[:, 1].any())
         self._terms, constant = self._standardise(terms)
-        self._concave = bool((terms.survivals.weights > 0).all())
+        self._concave = bool((terms.survivals.weights > 0).all() and (terms.spans.weights > 0).all())
         closed_form = isinstance(form.variable, SmallestExtremeValue) and not len(terms.spans.weights)
         self._likelihood = (
             WeibullLikelihood(self._terms, constant)

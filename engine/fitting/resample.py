@@ -1,0 +1,89 @@
+"""Simulated repeats of a test, which keep its censoring plan as far as the data shows it."""
+
+import numpy as np
+
+from engine.base.arrays import Bools, Floats, Ints
+from engine.base.errors import TooLarge
+from engine.base.numbers import format_count
+from engine.fitting.checks import LONGEST_TIME, SHORTEST_TIME
+from engine.fitting.data import LifeData
+from engine.laws.law import Law
+
+MOST_UNITS = 1_000_000
+
+
+def stops_at_failures(data: LifeData) -> bool:
+    """Whether units left the test only when one failed: complete data, or type II, progressive or not."""
+    exact, survived = data.lower == data.upper, data.upper == np.inf
+    return bool((exact | survived).all() and np.isin(data.lower[survived], data.lower[exact]).all())
+
+
+@np.errstate(all="ignore")
+def simulate_like(data: LifeData, law: Law, random: np.random.Generator) -> LifeData:
+    """The same units, entry ages and plan, with lives drawn from `law`."""
+    if data.units > MOST_UNITS:
+        raise TooLarge(f"A test of more than {format_count(MOST_UNITS)} units is too large to simulate.")
+    order = np.lexsort((data.cutoff, data.entry, data.upper, data.lower))
+    rows = np.repeat(order, data.counts[order].astype(np.intp))
+    lower, upper, entry, cutoff = (x[rows] for x in (data.lower, data.upper, data.entry, data.cutoff))
+    failed = upper < np.inf
+    if stops_at_failures(data) and not (failed.all() or data.truncated):
+        return _progressive(lower, failed, law, random)
+    before = np.where(entry > 0, law.unreliability(entry), law.unreliability(0.0))
+    chances = before + random.random(len(rows)) * (law.unreliability(cutoff) - before)
+    lives = np.maximum(_lives(law, chances), np.nextafter(entry, np.inf))
+    if not entry.any() and (lower[failed] == 0).all():  # Each unit was inspected once.
+        ends = np.where(failed, upper, lower)
+        start, end = np.zeros_like(ends), ends
+    else:
+        ends = np.where(cutoff < np.inf, np.inf, _ends_of_watch(lower, upper, entry, random))
+        start, end = _as_inspected(lives, lower, upper, random)
+    seen = lives <= ends
+    start, end = np.maximum(start, entry), np.minimum(end, np.minimum(ends, cutoff))
+    return LifeData.interval_censored(
+        np.where(seen, start, ends), np.where(seen, end, np.inf), entry=entry, cutoff=cutoff
+    )
+
+
+def _lives(law: Law, chances: Floats) -> Floats:
+    return np.clip(law.quantile(chances), SHORTEST_TIME, LONGEST_TIME)
+
+
+def _progressive(times: Floats, failed: Bools, law: Law, random: np.random.Generator) -> LifeData:
+    """With g units on test, the cumulative hazard rises by a standard exponential over g to the next failure."""
+    after: Ints = np.searchsorted(times[failed], times[~failed], side="right") - 1
+    removed = np.bincount(after, minlength=int(failed.sum()))
+    on_test = np.cumsum((removed + 1)[::-1])[::-1]
+    hazards = law.cumulative_hazard(0.0) + np.cumsum(random.standard_exponential(len(on_test)) / on_test)
+    return LifeData.progressive(_lives(law, -np.expm1(-hazards)), removed)
+
+
+def _ends_of_watch(lower: Floats, upper: Floats, entry: Floats, random: np.random.Generator) -> Floats:
+    """A survivor keeps its own. A failed unit draws a later one from the product-limit law of withdrawals."""
+    failed = upper < np.inf
+    last_seen = np.where(failed, upper, lower)
+    ages, leaving = np.unique(lower[~failed & (lower > entry)], return_counts=True)
+    watched = np.searchsorted(np.sort(entry), ages) - np.searchsorted(np.sort(last_seen[failed]), ages, "right")
+    watched -= np.cumsum(leaving) - leaving + np.searchsorted(np.sort(lower[~failed & (lower <= entry)]), ages)
+    hazard = np.append(0.0, np.cumsum(np.minimum(-np.log1p(-leaving / watched), 100.0)))
+    reached = hazard[np.searchsorted(ages, last_seen)] + random.standard_exponential(len(lower))
+    return np.where(failed, np.append(ages, np.inf)[np.searchsorted(hazard[1:], reached)], lower)
+
+
+def _as_inspected(
+    lives: Floats, lower: Floats, upper: Floats, random: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """The inspections on either side of each life: on the common schedule, or else at the unit's own pace."""
+    failed = upper < np.inf
+    model = np.where(failed, np.arange(len(lives)), random.choice(np.flatnonzero(failed), len(lives)))
+    anchor, gap = lower[model], (upper - lower)[model]
+    start = anchor + gap * (np.ceil((lives - anchor) / gap) - 1)
+    end = start + gap
+    spans = failed & (lower < upper)
+    schedule = np.unique(np.concatenate([[0.0], lower[lower < upper], upper[spans]]))
+    if (np.searchsorted(schedule, upper[spans]) - np.searchsorted(schedule, lower[spans]) == 1).all():
+        following = np.searchsorted(schedule, lives).clip(1, len(schedule) - 1)
+        scheduled = lives <= schedule[-1]
+        start = np.where(scheduled, schedule[following - 1], np.maximum(start, schedule[-1]))
+        end = np.where(scheduled, schedule[following], end)
+    return np.where(gap > 0, start, lives), np.where(gap > 0, end, lives)
