@@ -1,6 +1,6 @@
 """The scales of probability paper, whose values are percentages."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,9 +23,9 @@ _PERCENTAGES = (
     *(5.0, 2.0, 20.0, 30.0, 70.0, 80.0, 95.0, 40.0, 60.0),
     *(float(f"{factor}e-{power}") for factor in (5, 2) for power in range(1, 13)),
     *(3.0, 98.0, 99.5),
-    *map(float, range(5, 100, 5)),
-    *map(float, range(100)),
 )
+_CLOSE_PERCENTAGES = (*range(5, 100, 5), *range(1, 100))
+_FEWEST_TICKS = 4
 
 
 @np.errstate(divide="ignore", invalid="ignore")
@@ -44,6 +44,15 @@ def describe(percentage: float) -> str:
 def ticks(ruling: Ruling, span: tuple[float, float], gap: float) -> list[tuple[float, str]]:
     """Round percentages at least `gap` apart. Weibull paper marks 63.2 %, where the scale is read."""
     candidates = (63.2, *_PERCENTAGES) if ruling == "weibull" else _PERCENTAGES
+    kept = _spaced(ruling, candidates, span, gap)
+    return (
+        kept if len(kept) >= _FEWEST_TICKS else _spaced(ruling, (*candidates, *_CLOSE_PERCENTAGES), span, gap)
+    )
+
+
+def _spaced(
+    ruling: Ruling, candidates: Sequence[float], span: tuple[float, float], gap: float
+) -> list[tuple[float, str]]:
     kept: list[tuple[float, str]] = []
     for at, percentage in zip(positions(ruling, candidates).tolist(), candidates, strict=True):
         if span[0] <= at <= span[1] and all(abs(at - other) >= gap for other, _ in kept):

@@ -32,7 +32,11 @@ def simulated(count, seed=1):
 
 def project_of(**samples):
     def dataset(times, failed):
-        return Dataset(columns=Columns({"time": np.array(times, float), "failed": np.array(failed, float)}))
+        return Dataset(
+            columns=Columns(
+                {"time": np.array(times, float), "state": np.where(failed, "F", "S").astype(object)}
+            )
+        )
 
     return Project(datasets={name: dataset(*sample) for name, sample in samples.items()})
 

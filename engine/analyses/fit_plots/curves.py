@@ -68,7 +68,7 @@ def _edges(sample: Sample, curve: SurvivalCurve) -> Floats:
 
 def _clear_of_zero(times: Floats) -> Floats:
     """A hazard that is infinite at the start would flatten the rest of its curve."""
-    return times[times - times[0] >= 0.004 * (times[-1] - times[0])]
+    return times[np.searchsorted(times, times[0] + 0.004 * (times[-1] - times[0])) :]
 
 
 def _steps(sample: Sample, curve: SurvivalCurve) -> Curve:
