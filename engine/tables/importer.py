@@ -103,7 +103,9 @@ def _read_table(layout: Layout, dataset: Dataset, time_unit: str, report: Report
         report.remarks.append(f"{units.where()} was taken to give the unit of each time.")
     _assign_roles(layout, dataset, report)
     values = Values(dataset, time_unit, notes, units)
-    values.check_units_stated_alike(layout.all("time", "entry", "lower", "upper", "failures", "survivors"))
+    values.check_units_stated_alike(
+        layout.all("time", "entry", "cutoff", "lower", "upper", "failures", "survivors")
+    )
     clean = _read_layout(layout, values)
     columns = Columns(_with_kept(clean, layout, dataset))
     if dataset.test is not None:

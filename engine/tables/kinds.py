@@ -24,6 +24,7 @@ ROLE_TITLES = {
     "state": "Failed or survived",
     "count": "Count",
     "entry": "Age at entry",
+    "cutoff": "Age after which no failure is seen",
     "removed": "Survivors withdrawn",
     "lower": "Last seen working",
     "upper": "First seen failed",

@@ -53,7 +53,7 @@ def read_lifetimes(layout: Layout, values: Values) -> Clean:
     if "number_failed" in layout:
         allow_only(layout, "number_failed", *source, "removed", "item", "cause")
     else:
-        allow_only(layout, *source, "state", "count", "entry", "removed", "item", "cause")
+        allow_only(layout, *source, "state", "count", "entry", "cutoff", "removed", "item", "cause")
     if "time" in layout:
         times, marked = values.marked_times(layout["time"])
     else:
@@ -79,7 +79,7 @@ def read_lists(layout: Layout, values: Values) -> Clean:
 
 def read_inspections(layout: Layout, values: Values) -> Clean:
     require(layout, "lower", "upper")
-    allow_only(layout, "lower", "upper", "state", "count", "entry", "item", "cause")
+    allow_only(layout, "lower", "upper", "state", "count", "entry", "cutoff", "item", "cause")
     lower, upper = (values.read(end, layout[end]) for end in ("lower", "upper"))
     if "state" in layout:
         upper = _upper_by_state(lower, upper, layout["state"], values)
@@ -130,7 +130,9 @@ def _upper_by_state(lower: Floats, upper: Floats, column: RawColumn, values: Val
 
 
 def _optional(layout: Layout, values: Values) -> dict[str, Column]:
-    return {role: values.read(role, layout[role]) for role in ("entry", "removed") if role in layout}
+    return {
+        role: values.read(role, layout[role]) for role in ("entry", "cutoff", "removed") if role in layout
+    }
 
 
 def _items(layout: Layout) -> dict[str, Column]:

@@ -41,12 +41,19 @@ RULES = {
     "upper": Rule("the upper end", is_time=True, blank=math.nan),
     "count": Rule("the count", is_time=False),
     "entry": Rule("the age at entry", is_time=True, blank=0.0),
+    "cutoff": Rule("the cut-off age", is_time=True, blank=math.nan),
     "trials": Rule("the number of trials", is_time=False),
     "successes": Rule("the number of successes", is_time=False),
     "removed": Rule("the number removed", is_time=False, blank=0.0),
 }
 
-_ORDERED = (("lower", "upper"), ("entry", "time"), ("entry", "upper"))
+_ORDERED = (
+    ("lower", "upper"),
+    ("entry", "time"),
+    ("entry", "upper"),
+    ("time", "cutoff"),
+    ("upper", "cutoff"),
+)
 
 
 def first_conflict(columns: Mapping[str, Column]) -> tuple[str, Fault] | None:

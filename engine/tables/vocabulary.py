@@ -66,6 +66,7 @@ ROLE_HEADERS = {
         number in group, unit count, quantité, qté, nombre, nb, nbre, effectif, effectifs, fréquence,
         nombre d'unités, nombre de pièces, nb pièces"""
     ),
+    "cutoff": _words("cutoff, right truncation, troncature à droite"),
     "entry": _words("entry, entry time, entry age, age at entry, left truncation, entrée, âge d'entrée"),
     "removed": _words(
         """removed, removals, withdrawn, withdrawals, number removed, number withdrawn, number suspended,

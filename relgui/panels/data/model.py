@@ -26,6 +26,7 @@ def _clean_headers() -> dict[str, tuple[str, str]]:
         "upper": (tr("Upper"), tr("The first age at which it was seen failed. Empty for a survivor")),
         "state": (tr("State"), tr("F for a failure, S for a survivor (suspension)")),
         "count": (tr("Count"), tr("How many units this row stands for")),
+        "cutoff": (tr("Cut-off"), tr("Only units that failed by this age were seen; empty if there is none")),
         "entry": (tr("Entry"), tr("The age at which observation began")),
         "removed": (tr("Removed"), tr("Survivors withdrawn at this failure")),
         "unit": (tr("Unit"), tr("The name or serial number of the repaired unit")),
