@@ -11,11 +11,15 @@ from engine.fitting.data import LifeData
 from engine.fitting.likelihood import total
 from engine.laws.law import Law
 
-_INSTEAD = "The exponential law, whose shape is fixed, can still be fitted."
+_INSTEAD = "Fix the shape at a known value, or fit the exponential law, whose shape is fixed."
 
 
-def require_maximum(data: LifeData, family: type[Law]) -> None:
+def require_maximum(data: LifeData, family: type[Law], fixed: Mapping[str, float] | None = None) -> None:
     """Raises NoMaximum in the cases that can be told without a search."""
+    held = [p for p in family.signature if p.name in (fixed or {})]
+    free = len(family.signature) - len(held)
+    if not free:
+        return
     first_failed = float(data.upper.min())
     # To be alive on entry says nothing, since only such units are seen.
     last_working = float((data.lower * (data.lower > data.entry)).max())
@@ -27,11 +31,12 @@ def require_maximum(data: LifeData, family: type[Law]) -> None:
             f"The data shows only that lives are shorter than the inspection times, the first of which is "
             f"{format_number(first_failed)}. Inspect earlier."
         )
-    if len(family.signature) == 1:
+    # A fixed shape or scale stops the law from narrowing onto one age. A fixed end does not.
+    if free == 1 or not all(p.edge for p in held):
         return
     if last_working <= first_failed:
         raise NoMaximum(f"{_no_scatter(data, family, last_working, first_failed)} {_INSTEAD}")
-    if _failures_do_not_grow(data):
+    if family.form and _failures_do_not_grow(data):
         raise NoMaximum(
             "Each unit was inspected once, and those found failed were no older than those found working, "
             f"so the {family.title} likelihood keeps rising as the scatter of lives grows. {_INSTEAD}"
@@ -73,7 +78,7 @@ def _no_scatter(data: LifeData, family: type[Law], last_working: float, first_fa
 def _failures_do_not_grow(data: LifeData) -> bool:
     """For units that were each inspected once, a maximum needs the failed to be the older in mean log age."""
     failed = data.upper < np.inf
-    if (failed & (data.lower > 0)).any() or data.entry.any():
+    if (failed & (data.lower > 0)).any() or data.truncated:
         return False
     working = data.lower > 0
     failed_age = np.average(np.log(data.upper[failed]), weights=data.counts[failed])
