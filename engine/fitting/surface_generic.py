@@ -77,9 +77,7 @@ class LawSurface(Surface):
         jacobian = np.zeros((len(values), len(point)))
         for column, (name, axis) in enumerate(self._axes.items()):
             jacobian[list(values).index(name), column] = axis.free_slope(point[column])
-        return floats(
-            [p.to_free(max(values[p.name], 0.0) if p.edge else values[p.name]) for p in self._start.signature]
-        ), jacobian
+        return floats([_free_value(p, values[p.name]) for p in self._start.signature]), jacobian
 
     def highest_with(self, index: int, free: float, summit: Peak) -> float:
         parameter, best = self._start.signature[index], self.law_at(summit.point)
@@ -141,6 +139,16 @@ def first_failed(terms: Terms) -> float:
 def last_working(terms: Terms) -> float:
     """The latest age that a unit is known to have reached."""
     return float(np.concatenate([terms.failures.at, terms.survivals.at, terms.spans.lower]).max(initial=0.0))
+
+
+def _free_value(parameter: Parameter, value: float) -> float:
+    """An end is rounded outwards, or the observation that it rests on would become impossible."""
+    if not parameter.edge:
+        return parameter.to_free(value)
+    free, outwards = parameter.to_free(max(value, 0.0)), 1 if parameter.edge == "last" else -1
+    while value > 0 and outwards * (parameter.from_free(free) - value) < 0:
+        free += outwards * math.ulp(max(abs(free), 1.0))
+    return free
 
 
 def _heights(terms: Terms, laws: Law) -> Floats:
