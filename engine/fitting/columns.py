@@ -40,7 +40,9 @@ def _inspections(columns: Columns) -> LifeData:
         clash = np.where(seen_failed, states == "S", states == "F")
         reject(clash, "state", "a failure needs an upper end, and a suspension has none.")
     counts, entry = _numbers(columns, "count", 1), _numbers(columns, "entry", 0)
-    return LifeData.interval_censored(lower, upper, counts, entry=entry, cutoff=_numbers(columns, "cutoff", np.inf))
+    return LifeData.interval_censored(
+        lower, upper, counts, entry=entry, cutoff=_numbers(columns, "cutoff", np.inf)
+    )
 
 
 def _lifetimes(columns: Columns) -> LifeData:

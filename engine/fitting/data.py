@@ -31,7 +31,12 @@ class LifeData:
 
     @classmethod
     def exact(
-        cls, times: ArrayLike, counts: ArrayLike | None = None, *, entry: ArrayLike | None = None, cutoff: ArrayLike | None = None
+        cls,
+        times: ArrayLike,
+        counts: ArrayLike | None = None,
+        *,
+        entry: ArrayLike | None = None,
+        cutoff: ArrayLike | None = None,
     ) -> Self:
         """Every unit failed, at a known time."""
         return cls.right_censored(times, True, counts, entry=entry, cutoff=cutoff)
@@ -116,7 +121,12 @@ class LifeData:
 
     @classmethod
     def _checked(
-        cls, lower: Floats, upper: Floats, counts: ArrayLike | None, entry: ArrayLike | None, cutoff: ArrayLike | None
+        cls,
+        lower: Floats,
+        upper: Floats,
+        counts: ArrayLike | None,
+        entry: ArrayLike | None,
+        cutoff: ArrayLike | None,
     ) -> Self:
         weights, since = np.ones(len(lower)), np.zeros(len(lower))
         if entry is not None:

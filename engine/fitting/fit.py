@@ -1,41 +1,45 @@
 """Fitting a law to life data by maximum likelihood."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from engine.base.arrays import Floats
+from engine.base.arrays import Bools, Floats, floats
 from engine.base.errors import InvalidModel, Place
 from engine.fitting.data import LifeData
-from engine.fitting.existence import require_maximum, search_failed
+from engine.fitting.existence import require_maximum, require_support, search_failed
+from engine.fitting.inference import Inference
+from engine.fitting.intervals import Method, Request, Side
 from engine.fitting.likelihood import Terms
-from engine.fitting.location_scale import LocationScaleSurface
-from engine.fitting.maximiser import Peak
-from engine.fitting.profile import profile_interval
-from engine.fitting.surface import GenericSurface, Surface
+from engine.fitting.quantities import LOG, LOG_HAZARD, PLAIN, Quantity, life_scale
+from engine.fitting.region import Region
+from engine.fitting.search import search
 from engine.laws.catalogue import law_family
-from engine.laws.law import Law
+from engine.laws.law import Law, Parameter
+from engine.laws.weibull import Exponential
 
-# Beyond these, the exponential of a number, and R as a function of ln(−ln R), underflow or overflow.
-_LOG_LIMITS = (-700.0, 700.0)
-_LOG_HAZARD_LIMITS = (-700.0, 6.5)
+Interval = tuple[float, float]
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
     """A verified maximum of the likelihood, as `fit` returns it.
 
-    Intervals are two-sided, by profile likelihood. An end that the data does not bound is 0 or infinite.
+    Every interval takes a `side` ("two", "lower", "upper"), a `method` ("profile", "fisher", "bootstrap",
+    "exact") and a `seed` for the bootstrap. An end that is not asked for, or that the data does not bound,
+    is the farthest that the quantity can go. A method that does not apply says why.
     """
 
     law: Law
     log_likelihood: float
     data: LifeData
-    _surface: Surface = field(repr=False)
-    _summit: Peak = field(repr=False)
-    _free: Floats = field(repr=False)
+    fixed: Mapping[str, float]
+    boundary: tuple[str, ...]
+    """The parameters whose estimates rest on an observation. They have no standard error."""
+    _inference: Inference = field(repr=False)
     _free_covariance: Floats = field(repr=False)
 
     @property
@@ -43,8 +47,13 @@ class Fit:
         return self.law.parameters
 
     @property
+    def free_names(self) -> tuple[str, ...]:
+        """The parameters that were estimated."""
+        return tuple(name for name in self.parameters if name not in self.fixed)
+
+    @property
     def standard_errors(self) -> dict[str, float]:
-        """From the observed information."""
+        """From the observed information: 0 for a fixed parameter, and NaN for one on a boundary."""
         errors = self._slopes() * np.sqrt(self._free_covariance.diagonal())
         return dict(zip(self.parameters, errors.tolist(), strict=True))
 
@@ -56,88 +65,160 @@ class Fit:
 
     @property
     def aic(self) -> float:
-        return 2 * len(self.parameters) - 2 * self.log_likelihood
+        return 2 * len(self.free_names) - 2 * self.log_likelihood
+
+    @property
+    def aicc(self) -> float:
+        """AIC corrected for a small sample; infinite where there are too few units for the correction."""
+        size = len(self.free_names)
+        spare = self.data.units - size - 1
+        return self.aic + 2 * size * (size + 1) / spare if spare > 0 else math.inf
 
     @property
     def bic(self) -> float:
         """The sample size is the number of units, failed or not."""
-        return math.log(self.data.units) * len(self.parameters) - 2 * self.log_likelihood
+        return math.log(self.data.units) * len(self.free_names) - 2 * self.log_likelihood
 
-    def interval(self, parameter: str, confidence: float = 0.95) -> tuple[float, float]:
-        """For the parameter of this name."""
-        names = list(self.parameters)
-        if parameter not in names:
-            raise InvalidModel(f"The {self.law.title} law has {', '.join(names)}, but no “{parameter}”.")
-        index = names.index(parameter)
-        described = self.law.signature[index]
-        low, high = profile_interval(
-            lambda free: self.log_likelihood - self._surface.highest_with(index, free, self._summit),
-            self._free[index],
-            math.sqrt(self._free_covariance[index, index]),
-            confidence,
-            (-math.inf, math.inf) if described.domain == "real" else _LOG_LIMITS,
+    def interval(
+        self,
+        parameter: str,
+        confidence: float = 0.95,
+        side: Side = "two",
+        method: Method = "profile",
+        seed: int = 0,
+    ) -> Interval:
+        """For the parameter of this name. A fixed one has its value at both ends."""
+        described, request = _parameter(type(self.law), parameter), Request(confidence, side, method, seed)
+        if parameter in self.fixed:
+            return self.fixed[parameter], self.fixed[parameter]
+        region, index = self._inference.region, self.law.signature.index(described)
+        quantity = Quantity(
+            lambda law: law.parameters[parameter],
+            PLAIN if described.domain == "real" else LOG,
+            lambda free: region.surface.highest_with(index, free, region.summit),
+            parameter,
         )
-        return described.from_free(low), described.from_free(high)
+        return self._interval(quantity, request)
 
-    @np.errstate(all="ignore")
-    def quantile_interval(self, fraction: float, confidence: float = 0.95) -> tuple[float, float]:
+    def quantile_interval(
+        self,
+        fraction: float,
+        confidence: float = 0.95,
+        side: Side = "two",
+        method: Method = "profile",
+        seed: int = 0,
+    ) -> Interval:
         """For the time by which this fraction has failed: 0.1 gives the B10 life."""
         if not 0 < fraction < 1:
             message = f"The fraction failed must lie between 0 and 1, not {fraction}."
             raise InvalidModel(message, Place(field="fraction"))
-        log_hazard = math.log(-math.log1p(-fraction))
-        low, high = profile_interval(
-            lambda log_time: self._drop_through(log_time, log_hazard),
-            *self._with_error(lambda law: np.log(law.quantile(fraction))),
-            confidence,
-            _LOG_LIMITS,
-        )
-        return float(np.exp(low)), float(np.exp(high))
+        log_hazard, scale = math.log(-math.log1p(-fraction)), life_scale(self.law)
+        highest = (lambda log_time: self._highest_through(log_time, log_hazard)) if scale is LOG else None
+        quantity = Quantity(lambda law: law.quantile(fraction), scale, highest)
+        return self._interval(quantity, Request(confidence, side, method, seed))
 
-    @np.errstate(all="ignore")
-    def reliability_interval(self, time: float, confidence: float = 0.95) -> tuple[float, float]:
+    def mean_interval(
+        self, confidence: float = 0.95, side: Side = "two", method: Method = "profile", seed: int = 0
+    ) -> Interval:
+        """For the mean life."""
+        quantity = Quantity(lambda law: law.mean, life_scale(self.law))
+        return self._interval(quantity, Request(confidence, side, method, seed))
+
+    def reliability_interval(
+        self,
+        time: float,
+        confidence: float = 0.95,
+        side: Side = "two",
+        method: Method = "profile",
+        seed: int = 0,
+    ) -> Interval:
         """For R at this time."""
-        if not 0 <= time < math.inf:
-            raise InvalidModel(f"The time must be finite and not negative, not {time}.", Place(field="time"))
-        low, high = profile_interval(
-            lambda log_hazard: self._drop_through(math.log(time), log_hazard) if time else math.inf,
-            *self._with_error(lambda law: np.log(law.cumulative_hazard(time))),
-            confidence,
-            _LOG_HAZARD_LIMITS,
-        )
-        return float(np.exp(-np.exp(high))), float(np.exp(-np.exp(low)))
+        request = Request(confidence, side, method, seed)
+        if not self._uncertain(floats(time)):
+            return float(side != "upper"), 1.0
+        highest = (lambda log_hazard: self._highest_through(math.log(time), log_hazard)) if time else None
+        return self._interval(Quantity(lambda law: law.cumulative_hazard(time), LOG_HAZARD, highest), request)
 
-    def _drop_through(self, log_time: float, log_hazard: float) -> float:
-        return self.log_likelihood - self._surface.highest_through(log_time, log_hazard, self._summit)
+    def reliability_band(
+        self,
+        times: ArrayLike,
+        confidence: float = 0.95,
+        side: Side = "two",
+        method: Method = "profile",
+        seed: int = 0,
+    ) -> tuple[Floats, Floats]:
+        """Pointwise limits on R at many times at once, to the accuracy of a plot."""
+        ages, request = floats(times), Request(confidence, side, method, seed)
+        uncertain = self._uncertain(ages)
+        quantity = Quantity(lambda law: law.cumulative_hazard(ages[uncertain]), LOG_HAZARD)
+        low, high = np.full(ages.shape, float(side != "upper")), np.ones(ages.shape)
+        low[uncertain], high[uncertain] = self._inference.bounds(quantity, request)
+        return low, high
 
-    def _with_error(self, quantity: Callable[[Law], Floats]) -> tuple[float, float]:
-        """A quantity's estimate, and its standard error by the delta method."""
-        estimate = quantity(self.law)
-        steps = 1e-5 * np.sqrt(self._free_covariance.diagonal())
-        nearby = np.array([quantity(self.law.from_free(self._free + step)) for step in np.diag(steps)])
-        slopes = (nearby - estimate) / steps
-        return float(estimate), float(np.sqrt(slopes @ self._free_covariance @ slopes))
+    def draws(self, count: int, random: np.random.Generator) -> Law:
+        """A stacked law, whose rows scatter around the estimate by its sampling error."""
+        if count < 1:
+            raise InvalidModel(f"At least one law must be drawn, not {count}.", Place(field="count"))
+        self._inference.require_smooth("Its sampling error is not normal, so laws cannot be drawn around it.")
+        return type(self.law).stack([self._inference.region.draw(random) for _ in range(count)])
+
+    def _interval(self, quantity: Quantity, request: Request) -> Interval:
+        low, high = self._inference.bounds(quantity, request)
+        return float(low), float(high)
+
+    def _uncertain(self, times: Floats) -> Bools:
+        """R(0) is 1 whatever the parameters, unless lives can be negative."""
+        if (wrong := times[~((times >= 0) & (times < math.inf))]).size:
+            message = f"The time must be finite and not negative, not {wrong[0]}."
+            raise InvalidModel(message, Place(field="time"))
+        return np.asarray((times > 0) | (life_scale(self.law) is PLAIN))
+
+    def _highest_through(self, log_time: float, log_hazard: float) -> float:
+        region = self._inference.region
+        return region.surface.highest_through(log_time, log_hazard, region.summit)
 
     def _slopes(self) -> Floats:
         """Of each parameter against its free scale."""
-        return np.array([1.0 if p.domain == "real" else self.parameters[p.name] for p in self.law.signature])
+        slopes = [1.0 if p.domain == "real" else self.parameters[p.name] for p in self.law.signature]
+        return np.where([name in self.boundary for name in self.parameters], math.nan, slopes)
 
 
-def fit(data: LifeData, law: str) -> Fit:
-    """The law of this name under which the data is likeliest. Raises NoMaximum where there is none."""
+def fit(data: LifeData, law: str, fixed: Mapping[str, float] | None = None) -> Fit:
+    """The law of this name under which the data is likeliest. Raises NoMaximum where there is none.
+
+    The parameters in `fixed` keep their values: `fit(data, "weibull", {"shape": 2})` is Weibayes.
+    """
     if not isinstance(data, LifeData):
         raise TypeError("The data must be LifeData, such as LifeData.right_censored(times, failed)")
     family = law_family(law)
-    require_maximum(data, family)
+    held = checked_fixed(family, fixed or {})
+    require_support(data, family, held)
+    # With one parameter to find, the data need not show any scatter.
+    require_maximum(data, family if len(family.signature) - len(held) > 1 else Exponential)
     terms = Terms.of(data)
-    surface = LocationScaleSurface(family.form, terms) if family.form else GenericSurface(family, terms)
-    summit = surface.summit()
-    if summit.covariance is None:
-        raise search_failed(family)
+    surface, summit, boundary = search(family, terms, held)
     free, jacobian = surface.free_parameters(summit.point)
-    if any(
-        p.domain != "real" and abs(x) > _LOG_LIMITS[1] for p, x in zip(family.signature, free, strict=True)
-    ):
+    logs = (x for p, x in zip(family.signature, free, strict=True) if p.domain == "positive")
+    if summit.covariance is None or any(abs(x) > LOG.limits[1] for x in logs):
         raise search_failed(family)
+    region = Region(family, terms, surface, summit)
+    best = region.law_of(summit.point)
+    inference = Inference(data, best, held, boundary, region, lambda other: fit(other, law, held).law)
     covariance = jacobian @ summit.covariance @ jacobian.T
-    return Fit(family.from_free(free), float(summit.value), data, surface, summit, free, covariance)
+    return Fit(best, float(summit.value), data, held, boundary, inference, covariance)
+
+
+def checked_fixed(family: type[Law], fixed: Mapping[str, float]) -> dict[str, float]:
+    """Values that the law can take, and that leave something to estimate."""
+    for name, value in fixed.items():
+        _parameter(family, name).check(value)
+    if len(fixed) == len(family.signature):
+        raise InvalidModel("Every parameter is fixed. Leave at least one to estimate.", Place(field="fixed"))
+    return {name: float(value) for name, value in fixed.items()}
+
+
+def _parameter(family: type[Law], name: str) -> Parameter:
+    described = {parameter.name: parameter for parameter in family.signature}
+    if name not in described:
+        raise InvalidModel(f"The {family.title} law has {', '.join(described)}, but no “{name}”.")
+    return described[name]

@@ -80,7 +80,9 @@ def envelope(quantity: Quantity, laws: Sequence[Law]) -> tuple[Floats, Floats]:
 def refits(data: LifeData, law: Law, estimate: Callable[[LifeData], Law], seed: int) -> list[Law]:
     """Estimates from simulated repeats of the test, less those that have none."""
     if data.units > _MOST_UNITS:
-        raise TooLarge(f"The bootstrap takes up to {format_count(_MOST_UNITS)} units. Use profile likelihood.")
+        raise TooLarge(
+            f"The bootstrap takes up to {format_count(_MOST_UNITS)} units. Use profile likelihood."
+        )
     random, laws = np.random.default_rng(seed), []
     for done in range(RESAMPLES):
         checkpoint(done / RESAMPLES)
@@ -100,7 +102,9 @@ def bootstrap_ends(quantity: Quantity, law: Law, laws: list[Law], request: Reque
             "would mislead. Use profile likelihood."
         )
     if request.tail * RESAMPLES < _FEWEST_IN_TAIL - 1e-9:
-        message = f"{RESAMPLES} resamples are too few for this confidence. Lower it, or use profile likelihood."
+        message = (
+            f"{RESAMPLES} resamples are too few for this confidence. Lower it, or use profile likelihood."
+        )
         raise InvalidModel(message, Place(field="confidence"))
     values, estimate = np.sort([quantity.of(other) for other in laws], axis=0), quantity.of(law)
     below = ((values < estimate).mean(axis=0) + (values <= estimate).mean(axis=0)) / 2

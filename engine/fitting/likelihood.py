@@ -46,12 +46,17 @@ class Terms:
         return cls(
             Points(lower[failed], counts[failed]),
             Points(np.append(lower[alive], data.entry[late]), np.append(counts[alive], -counts[late])),
-            Spans(np.append(lower[between], data.entry[cut]), np.append(upper[between], data.cutoff[cut]), np.append(counts[between], -counts[cut])),
+            Spans(
+                np.append(lower[between], data.entry[cut]),
+                np.append(upper[between], data.cutoff[cut]),
+                np.append(counts[between], -counts[cut]),
+            ),
         )
 
     @np.errstate(all="ignore")
     def log_likelihood(self, law: Law) -> float:
         lower, upper, weights = self.spans
+        lower = np.where(lower > 0, lower, -np.inf)  # Found failed, even if the law has negative lives.
         between = log_chance_between(
             (law.log_reliability(lower), law.log_reliability(upper)),
             (law.log_unreliability(lower), law.log_unreliability(upper)),
@@ -66,9 +71,7 @@ class Terms:
         """A rough time for every failure, from which a search can start."""
         lower, upper, weights = (part[self.spans.weights > 0] for part in self.spans)
         middles = (lower + upper) / 2
-        return Points(
-            np.append(self.failures.at, middles), np.append(self.failures.weights, weights)
-        )
+        return Points(np.append(self.failures.at, middles), np.append(self.failures.weights, weights))
 
 
 def log_chance_between(log_r: tuple[Floats, Floats], log_f: tuple[Floats, Floats]) -> Floats:

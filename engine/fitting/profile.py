@@ -4,10 +4,6 @@ import math
 from collections.abc import Callable
 from functools import cache
 
-from scipy import special
-
-from engine.base.errors import InvalidModel, Place
-
 _MOST_DOUBLINGS = 24
 _FARTHEST_ROOT = 100.0
 
@@ -16,17 +12,14 @@ def profile_interval(
     drop: Callable[[float], float],
     estimate: float,
     error: float,
-    confidence: float,
+    critical: float,
     limits: tuple[float, float] = (-math.inf, math.inf),
 ) -> tuple[float, float]:
     """`drop` is how far the log-likelihood falls when the quantity is held at a value.
 
+    At each end, the root of the deviance is `critical`.
     `error`, a rough standard error, only sizes the first step. An end not met within `limits` is infinite.
     """
-    if not 0 < confidence < 1:
-        message = f"The confidence must lie between 0 and 1, such as 0.95, not {confidence}."
-        raise InvalidModel(message, Place(field="confidence"))
-    critical = -float(special.ndtri((1 - confidence) / 2))
 
     @cache
     def excess(value: float) -> float:

@@ -33,6 +33,8 @@ class Quantity:
     measure: Callable[[Law], ArrayLike]
     scale: Scale
     highest: Callable[[float], float] | None = None
+    parameter: str | None = None
+    """Its name, if the quantity is one of the parameters."""
 
     @np.errstate(all="ignore")
     def of(self, law: Law) -> Floats:

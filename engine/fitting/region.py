@@ -13,6 +13,7 @@ from engine.fitting.likelihood import Terms
 from engine.fitting.maximiser import Peak
 from engine.fitting.quantities import Quantity
 from engine.fitting.surface import Surface
+from engine.fitting.surface_generic import LawSurface
 from engine.laws.law import Law
 
 _RAYS = {2: 72, 3: 240}
@@ -38,18 +39,24 @@ class Region:
     def _axes(self) -> Floats:
         assert self.summit.covariance is not None
         variances, axes = np.linalg.eigh(np.nan_to_num(self.summit.covariance))
-        varied = variances > 1e-14 * variances.max()
+        varied = variances > 1e-14 * variances.max(initial=0.0)
         return np.asarray(axes[:, varied] * np.sqrt(variances[varied]))
 
     @property
     def dimension(self) -> int:
         return int(self._axes.shape[1])
 
+    def law_of(self, point: Floats) -> Law:
+        """Held values do not pass through a logarithm, whose rounding could move them past an observation."""
+        if isinstance(self.surface, LawSurface):
+            return self.family(*map(float, self.surface.law_at(point).parameters.values()))
+        return self.family.from_free(self.surface.free_parameters(point)[0])
+
     @np.errstate(all="ignore")
     def law_at(self, offset: Floats) -> Law | None:
         """None outside the family."""
         try:
-            return self.family.from_free(self.surface.free_parameters(self.summit.point + self._axes @ offset)[0])
+            return self.law_of(self.summit.point + self._axes @ offset)
         except (InvalidModel, ValueError, OverflowError):
             return None
 
@@ -126,6 +133,8 @@ class Region:
 
 def _rays(dimension: int) -> Floats:
     """Unit vectors spread evenly over all directions."""
+    if dimension == 0:
+        return np.zeros((0, 0))
     if dimension == 1:
         return np.array([[-1.0], [1.0]])
     index = np.arange(_RAYS[dimension]) + 0.5

@@ -63,8 +63,12 @@ def _ends_of_watch(lower: Floats, upper: Floats, entry: Floats, random: np.rando
     failed = upper < np.inf
     last_seen = np.where(failed, upper, lower)
     ages, leaving = np.unique(lower[~failed & (lower > entry)], return_counts=True)
-    watched = np.searchsorted(np.sort(entry), ages) - np.searchsorted(np.sort(last_seen[failed]), ages, "right")
-    watched -= np.cumsum(leaving) - leaving + np.searchsorted(np.sort(lower[~failed & (lower <= entry)]), ages)
+    watched = np.searchsorted(np.sort(entry), ages) - np.searchsorted(
+        np.sort(last_seen[failed]), ages, "right"
+    )
+    watched -= (
+        np.cumsum(leaving) - leaving + np.searchsorted(np.sort(lower[~failed & (lower <= entry)]), ages)
+    )
     hazard = np.append(0.0, np.cumsum(np.minimum(-np.log1p(-leaving / watched), 100.0)))
     reached = hazard[np.searchsorted(ages, last_seen)] + random.standard_exponential(len(lower))
     return np.where(failed, np.append(ages, np.inf)[np.searchsorted(hazard[1:], reached)], lower)

@@ -1,0 +1,113 @@
+"""From a fit and a request to the bounds on a quantity."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from engine.base.arrays import Floats
+from engine.base.errors import NotIdentifiable
+from engine.fitting.boundary import boundary_critical, boundary_edge, is_endless
+from engine.fitting.data import LifeData
+from engine.fitting.exact import chi_square_laws
+from engine.fitting.intervals import Request, bootstrap_ends, envelope, refits
+from engine.fitting.location_scale import LocationScaleSurface
+from engine.fitting.profile import profile_interval
+from engine.fitting.quantities import LOG_HAZARD, Quantity
+from engine.fitting.region import Region
+from engine.laws.law import Law
+
+Ends = tuple[float | Floats, float | Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Inference:
+    """Keeps the laws that it finds, since they serve every quantity."""
+
+    data: LifeData
+    law: Law
+    fixed: Mapping[str, float]
+    boundary: tuple[str, ...]
+    region: Region
+    refit: Callable[[LifeData], Law]
+    _edges: dict[float, list[Law]] = field(default_factory=dict)
+    _resamples: dict[int, list[Law]] = field(default_factory=dict)
+
+    @np.errstate(all="ignore")
+    def bounds(self, quantity: Quantity, request: Request) -> tuple[Floats, Floats]:
+        if request.method != "profile":
+            self.require_smooth("This method does not hold there. Use profile likelihood.")
+        ways = {
+            "profile": self._profile,
+            "fisher": self._fisher,
+            "bootstrap": self._bootstrap,
+            "exact": self._exact,
+        }
+        return request.bounds(quantity, ways[request.method](quantity, request))
+
+    def require_smooth(self, consequence: str) -> None:
+        if self.boundary:
+            raise NotIdentifiable(
+                f"The estimate of the {self.boundary[0]} rests on an observation, where the likelihood has "
+                f"no smooth peak. {consequence}"
+            )
+
+    def _profile(self, quantity: Quantity, request: Request) -> Ends:
+        if self.boundary:
+            return self._profile_at_boundary(quantity, request)
+        estimate, critical, region = quantity.of(self.law), request.critical, self.region
+        if estimate.ndim:
+            return envelope(quantity, self._edge(critical))
+        ends = [float(estimate)]
+        if highest := quantity.highest:
+            error, limits = float(region.error(quantity)), quantity.scale.limits
+            ends += profile_interval(
+                lambda at: region.summit.value - highest(at), ends[0], error, critical, limits
+            )
+        # On an awkward surface either search may stop short, but neither can go too far.
+        if not (highest and isinstance(region.surface, LocationScaleSurface)):
+            ends += region.extremes(quantity, critical)
+        return min(ends), max(ends)
+
+    def _profile_at_boundary(self, quantity: Quantity, request: Request) -> Ends:
+        regular = quantity.parameter not in (None, *self.boundary)
+        critical = request.critical if regular else boundary_critical(request.confidence)
+        low, high = envelope(quantity, self._edge(critical))
+        if quantity.parameter in self.boundary:
+            estimate = float(quantity.of(self.law))
+            return -math.inf if is_endless(float(low), estimate) else low, math.inf if is_endless(
+                float(high), estimate
+            ) else high
+        return low, high
+
+    def _edge(self, critical: float) -> list[Law]:
+        if critical not in self._edges:
+            self._edges[critical] = (
+                boundary_edge(self.region, self.law, self.fixed, self.boundary[0], critical)
+                if self.boundary
+                else [self.law, *self.region.edge(critical)]
+            )
+        return self._edges[critical]
+
+    def _fisher(self, quantity: Quantity, request: Request) -> Ends:
+        estimate, error = quantity.of(self.law), self.region.error(quantity)
+        if quantity.scale is LOG_HAZARD and not any(
+            p.edge and p.name not in self.fixed for p in self.law.signature
+        ):
+            error = np.where(np.abs(estimate) == math.inf, 0.0, error)  # R is 0 or 1 for all nearby laws.
+        if not np.isfinite(error).all():
+            raise NotIdentifiable(
+                "The estimate is infinite or beyond an estimated end of life, so it has no standard error. "
+                "Use profile likelihood."
+            )
+        return estimate - request.critical * error, estimate + request.critical * error
+
+    def _bootstrap(self, quantity: Quantity, request: Request) -> Ends:
+        if request.seed not in self._resamples:
+            self._resamples[request.seed] = refits(self.data, self.law, self.refit, request.seed)
+        return bootstrap_ends(quantity, self.law, self._resamples[request.seed], request)
+
+    def _exact(self, quantity: Quantity, request: Request) -> Ends:
+        free = tuple(name for name in self.law.parameters if name not in self.fixed)
+        return envelope(quantity, chi_square_laws(self.data, self.law, free, request.tail))
