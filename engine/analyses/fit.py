@@ -1,97 +1,181 @@
 """The `fit` analysis: one law fitted to one data set."""
 
-from dataclasses import replace
+import math
+from collections.abc import Callable
+from typing import Literal, NamedTuple
 
+from msgspec import field
+
+from engine.analyses import fit_answers as ask
+from engine.analyses import fit_notes
 from engine.analyses.analysis import Analysis, Context
-from engine.analyses.life_data import B10, CONFIDENCE, cautions, fitted, pooling_notes, sample_figures
-from engine.analyses.survival_plot import survival_plot
+from engine.analyses.fit_answers import Answer, answer_table, with_interval
+from engine.analyses.fit_no_failure import demonstration
+from engine.analyses.fit_plots import fit_plots
+from engine.analyses.fit_summary import figures, fit_values, quality, with_errors
+from engine.analyses.life_data import (
+    B10,
+    CONFIDENCE,
+    fitted,
+    law_cautions,
+    observations,
+    pooling_notes,
+    sample_figures,
+)
+from engine.base.errors import InvalidModel, NoMaximum, Place
 from engine.base.progress import publish
-from engine.base.results import Figure, Result, Table, Value
+from engine.base.results import Result
+from engine.fitting.exact import demonstrated_law
 from engine.fitting.fit import Fit
-from engine.fitting.goodness import Distances, distances
+from engine.fitting.intervals import METHOD_TITLES, Method, Request, Side
+from engine.fitting.moments import by_moments
+from engine.fitting.regression import rank_regression
+from engine.laws.catalogue import law_family
 from engine.laws.law import Law
 
-Intervals = dict[str, tuple[float, float]]
-_DISTANCE_TITLES = ("Kolmogorov–Smirnov D", "Cramér–von Mises W²", "Anderson–Darling A²")
+Estimator = Literal["ml", "rank-x", "rank-y", "moments"]
+ESTIMATORS: dict[Estimator, str] = {
+    "ml": "Maximum likelihood",
+    "rank-x": "Rank regression on X",
+    "rank-y": "Rank regression on Y",
+    "moments": "Moments",
+}
+MOST_QUESTIONS = 100
 _SLOW_ROWS = 20_000
 
 
+class _Answers(NamedTuple):
+    parameters: dict[str, Answer]
+    lives: dict[str, Answer]
+    chances: list[Answer]
+    ages: list[Answer]
+
+
 class FitAnalysis(Analysis, frozen=True, tag="fit"):
+    """The calculator gives R at each of `times`, and the time at each of `reliabilities`."""
+
     data: str
     law: str
+    method: Estimator = "ml"
+    fixed: dict[str, float] = field(default_factory=dict)
+    confidence: float = CONFIDENCE
+    side: Side = "two"
+    interval: Method = "profile"
+    seed: int = 0
+    times: tuple[float, ...] = ()
+    reliabilities: tuple[float, ...] = ()
 
     title = "Life data fit"
 
+    def check(self) -> Request:
+        """Refuses options that no data could satisfy."""
+        for name, allowed, rule in (
+            ("times", all(0 <= t < math.inf for t in self.times), "A time must be zero or more."),
+            (
+                "reliabilities",
+                all(0 < r < 1 for r in self.reliabilities),
+                "R must lie between 0 and 1, such as 0.9.",
+            ),
+        ):
+            if not allowed:
+                raise InvalidModel(rule, Place(field=name))
+            if len(getattr(self, name)) > MOST_QUESTIONS:
+                raise InvalidModel(f"Ask for at most {MOST_QUESTIONS} {name} at once.", Place(field=name))
+        return Request(self.confidence, self.side, self.interval, self.seed)
+
     def estimate_law(self, context: Context) -> Law:
-        return fitted(context, self.data, self.law).law
+        if self.method == "ml":
+            return fitted(context, self.data, self.law, self.fixed).law
+        if self.fixed:
+            raise InvalidModel("Only maximum likelihood can hold a parameter fixed.", Place(field="method"))
+        data = observations(context, self.data)
+        if self.method == "moments":
+            return by_moments(data, self.law)
+        return rank_regression(data, self.law, "x" if self.method == "rank-x" else "y")
 
     def run(self, context: Context) -> Result:
-        estimate, unit = fitted(context, self.data, self.law), context.time_unit
-        outline = Result(
-            notes=pooling_notes(context, self.data) + cautions(estimate, unit),
-            figures=_figures(estimate, unit),
-            plots=(survival_plot(context, self.data, [estimate.law]),) if context.wants_plots else (),
+        request, data, unit = self.check(), observations(context, self.data), context.time_unit
+        pooling = Result(notes=pooling_notes(context, self.data))
+        if self.method == "ml" and not data.failures:
+            return pooling + self._without_failure(context)
+        law = self.estimate_law(context)
+        fit = fitted(context, self.data, self.law, self.fixed) if self.method == "ml" else None
+        outline = pooling + Result(
+            notes=(*law_cautions(data, law, unit), *fit_notes.assumption_notes(law, list(self.fixed))),
+            figures=(*figures(law, self.fixed, unit), *sample_figures(data)),
         )
-        if len(estimate.data.counts) > _SLOW_ROWS:
+        if len(data.counts) > _SLOW_ROWS or self.interval == "bootstrap":
             publish(outline)
-        intervals = {name: estimate.interval(name, CONFIDENCE) for name in estimate.parameters}
-        intervals["b10"] = estimate.quantile_interval(B10, CONFIDENCE)
-        misfit = distances(estimate.data, estimate.law)
-        values = {
-            **fit_values(estimate),
-            **(misfit._asdict() if misfit else dict.fromkeys(Distances._fields)),
-            "intervals": intervals,
-        }
-        tables = _estimates_table(estimate, intervals, unit), _quality_table(estimate, misfit)
-        return replace(outline, values=values, tables=tables)
-
-
-def fit_values(estimate: Fit) -> dict[str, object]:
-    """The results that need no further search."""
-    return {
-        "parameters": estimate.parameters,
-        "standard_errors": estimate.standard_errors,
-        "log_likelihood": estimate.log_likelihood,
-        "aic": estimate.aic,
-        "bic": estimate.bic,
-        "b10": float(estimate.law.quantile(B10)),
-    }
-
-
-def _figures(estimate: Fit, unit: str) -> tuple[Figure, ...]:
-    law = estimate.law
-    return (
-        *(Figure(p.label, law.parameters[p.name], p.unit(unit)) for p in law.signature),
-        Figure("B10 life", float(law.quantile(B10)), unit, "The age by which 10 % have failed"),
-        Figure("Median life", float(law.quantile(0.5)), unit),
-        Figure("Mean life", law.mean, unit),
-        *sample_figures(estimate.data),
-    )
-
-
-def _estimates_table(estimate: Fit, intervals: Intervals, unit: str) -> Table:
-    rows: list[tuple[Value, ...]] = [
-        (
-            f"{p.label} ({p.unit(unit)})" if p.dimension else p.label,
-            estimate.parameters[p.name],
-            estimate.standard_errors[p.name],
-            *intervals[p.name],
+        plots = fit_plots(context, self.data, law, fit, self.confidence) if context.wants_plots else ()
+        return (
+            outline
+            + self._answered(context, law, fit, request)
+            + quality(data, law, fit)
+            + Result(plots=plots)
         )
-        for p in estimate.law.signature
-    ]
-    rows.append((f"B10 life ({unit})", float(estimate.law.quantile(B10)), None, *intervals["b10"]))
-    return Table(
-        f"{estimate.law.title} estimates",
-        ("Quantity", "Estimate", "Standard error", "Lower", "Upper"),
-        rows,
-        f"Maximum likelihood, with two-sided {CONFIDENCE * 100:g} % profile-likelihood intervals.",
-    )
 
+    def _answers(
+        self, law: Law, unit: str, find: Callable[[Answer], Answer] = lambda answer: answer
+    ) -> _Answers:
+        lives = {
+            "b10": ask.life(law, f"B10 life ({unit})", B10),
+            "median": ask.life(law, f"Median life ({unit})", 0.5),
+            "mean": ask.mean_life(law, unit),
+        }
+        return _Answers(
+            {name: find(ask.parameter(law, name, unit, name in self.fixed)) for name in law.parameters},
+            {key: find(answer) for key, answer in lives.items()},
+            [find(ask.reliability_at(law, time, unit)) for time in self.times],
+            [find(ask.time_at(law, chance, unit)) for chance in self.reliabilities],
+        )
 
-def _quality_table(estimate: Fit, misfit: Distances | None) -> Table:
-    rows = [("Log-likelihood", estimate.log_likelihood), ("AIC", estimate.aic), ("BIC", estimate.bic)]
-    if misfit is None:
-        return Table("Goodness of fit", ("Measure", "Value"), rows)
-    rows.extend(zip(_DISTANCE_TITLES, misfit, strict=True))
-    caption = "Tabled p-values do not apply to these distances, since the law was fitted to the same data."
-    return Table("Goodness of fit", ("Measure", "Value"), rows, caption)
+    def _answered(self, context: Context, law: Law, fit: Fit | None, request: Request) -> Result:
+        unit, limits = context.time_unit, request if fit else None
+        parameters, lives, chances, ages = self._answers(
+            law, unit, lambda answer: with_interval(answer, fit, request) if fit else answer
+        )
+        named, asked = {**parameters, **lives}, [*chances, *ages]
+        values: dict[str, object] = {
+            **(fit_values(fit) if fit else {"parameters": law.parameters}),
+            **{key: answer.number for key, answer in lives.items()},
+            "reliability": [answer.number for answer in chances],
+            "lives": [answer.number for answer in ages],
+        }
+        if fit:
+            values["intervals"] = {
+                **{key: answer.interval for key, answer in named.items() if answer.limits},
+                "reliability": [answer.interval for answer in chances],
+                "lives": [answer.interval for answer in ages],
+            }
+        caption = self._caption()
+        reached = [*self.times, *(answer.number for answer in ages)]
+        notes = (
+            *fit_notes.missing_interval_notes([*named.values(), *asked]),
+            *fit_notes.extrapolation_notes(observations(context, self.data), reached, unit),
+            *fit_notes.trend_notes(law, parameters.get("shape"), request),
+        )
+        calculator = (answer_table("Calculator", asked, limits, caption),) if asked else ()
+        estimates = answer_table(f"{law.title} estimates", list(named.values()), limits, caption)
+        return Result(values, notes, tables=(*calculator, with_errors(estimates, fit) if fit else estimates))
+
+    def _caption(self) -> str:
+        if self.method != "ml":
+            return f"{ESTIMATORS[self.method]}. For confidence limits, choose maximum likelihood."
+        level = f"{100 * self.confidence:g} %"
+        sides = "two-sided" if self.side == "two" else "one-sided"
+        return f"Maximum likelihood. {METHOD_TITLES[self.interval]} limits, {sides}, at {level}."
+
+    def _without_failure(self, context: Context) -> Result:
+        data, unit = observations(context, self.data), context.time_unit
+        if self.side != "lower":
+            try:
+                self.estimate_law(context)
+            except NoMaximum as refusal:
+                advice = "For what the test demonstrates, ask for lower limits with any shape fixed."
+                raise NoMaximum(f"{refusal.message} {advice}", refusal.place) from None
+            raise NoMaximum("No unit failed, so there is nothing to estimate. Ask for lower limits.")
+        bound = demonstrated_law(data, law_family(self.law), self.fixed, self.confidence)
+        _, lives, chances, ages = self._answers(bound, unit)
+        far = fit_notes.extrapolation_notes(data, [*self.times, *(answer.number for answer in ages)], unit)
+        sample = Result(notes=tuple(far), figures=sample_figures(data))
+        return demonstration(bound, lives, chances, ages, self.confidence) + sample

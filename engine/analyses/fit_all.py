@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from engine.analyses.analysis import Analysis, Context
-from engine.analyses.fit import fit_values
 from engine.analyses.fit_all_model import CRITERIA, Candidate, Criterion, Standings
 from engine.analyses.fit_all_tables import goodness_table, p_value_table, ranking_table
+from engine.analyses.fit_summary import fit_values
 from engine.analyses.life_data import (
     cautions,
     fitted,
@@ -121,7 +121,7 @@ class FitAllAnalysis(Analysis, frozen=True, tag="fit-all"):
 
 
 def _law_values(candidate: Candidate, standings: Standings) -> dict[str, object]:
-    values = {**fit_values(candidate.fit), "aicc": candidate.fit.aicc}
+    values = fit_values(candidate.fit)
     if candidate.misfit:
         values.update(candidate.misfit._asdict())
     if candidate.objection:

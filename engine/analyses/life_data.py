@@ -1,5 +1,6 @@
 """What the analyses of life data share: the data, its fits and its survival curve, each computed once."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from engine.fitting.columns import life_data
 from engine.fitting.data import LifeData
 from engine.fitting.fit import Fit, fit
 from engine.fitting.nonparametric import SurvivalCurve, survival_curve
+from engine.laws.law import Law
 from engine.tables.kinds import stress_columns
 
 CONFIDENCE = 0.95
@@ -36,12 +38,16 @@ def pooling_notes(context: Context, dataset: str) -> tuple[Note, ...]:
     mixed = [
         name for name in (*stress_columns(columns), "item") if name in columns and len(set(columns[name])) > 1
     ]
-    text = "Rows that differ in “{0}” are pooled as one population. Split them, or use an analysis that models it."
+    text = (
+        "Rows that differ in “{0}” are pooled as one population. "
+        "Split them, or use an analysis that models it."
+    )
     return tuple(Note(text.format(name), warning=True) for name in mixed[:1])
 
 
-def fitted(context: Context, dataset: str, law: str) -> Fit:
-    return context.cached(("fit", dataset, law), lambda: fit(observations(context, dataset), law))
+def fitted(context: Context, dataset: str, law: str, fixed: Mapping[str, float] | None = None) -> Fit:
+    key = ("fit", dataset, law, *sorted((fixed or {}).items()))
+    return context.cached(key, lambda: fit(observations(context, dataset), law, fixed))
 
 
 def observed_curve(context: Context, dataset: str) -> SurvivalCurve:
@@ -59,16 +65,20 @@ def sample_figures(data: LifeData) -> tuple[Figure, ...]:
 
 def cautions(estimate: Fit, unit: str) -> tuple[Note, ...]:
     """Reasons not to lean on a fit, however true its maximum."""
-    notes, failures, last = [], estimate.data.failures, last_age(estimate.data)
+    return law_cautions(estimate.data, estimate.law, unit)
+
+
+def law_cautions(data: LifeData, law: Law, unit: str) -> tuple[Note, ...]:
+    notes, failures, last = [], data.failures, last_age(data)
     if failures < _FEW_FAILURES:
         counted = "1 failure" if failures == 1 else f"{format_count(failures)} failures"
         text = f"With only {counted}, the estimates are rough, and intervals tend to be too narrow."
         notes.append(Note(text, warning=True))
-    reached = float(estimate.law.unreliability(last))
+    reached = float(law.unreliability(last))
     if reached < 0.5:
         beyond = "The B10, median and mean lives" if reached < B10 else "The median and mean lives"
         text = (
-            f"The data ends at {format_number(last)} {unit}, when the {estimate.law.title} fit has "
+            f"The data ends at {format_number(last)} {unit}, when the {law.title} fit has "
             f"{format_number(100 * reached, 2)} % failed. {beyond} are extrapolations, which rest on the "
             "choice of law."
         )

@@ -1,17 +1,113 @@
-"""The forms of the analyses of lifetimes."""
+"""The form of the fit of one law."""
 
-from engine.analyses.fit import FitAnalysis
-from engine.analyses.fit_all import FitAllAnalysis
-from engine.analyses.nonparametric import NonparametricAnalysis
+from functools import partial
+from typing import Any
+
+from msgspec.structs import replace
+
+from engine.analyses.fit import ESTIMATORS, FitAnalysis
+from engine.base.errors import InvalidModel
+from engine.fitting.intervals import METHOD_TITLES
 from engine.laws.catalogue import LAWS
+from engine.laws.law import Parameter
 from relgui.base.text import tr
-from relgui.panels.forms.editing import AnalysisForm, Editing
-from relgui.widgets.form import Row
+from relgui.panels.forms.editing import LIFETIMES, AnalysisForm, Editing
+from relgui.widgets.form import (
+    Row,
+    choice_row,
+    count_row,
+    number_row,
+    numbers_row,
+    optional_number_row,
+    title_row,
+)
 
 
-def _fit_rows(editing: Editing[FitAnalysis]) -> list[Row]:
+def _change(editing: Editing[FitAnalysis], **fields: Any) -> None:
+    """A bad value is refused at its field, and never reaches the project."""
+    replace(editing.analysis, **fields).check()
+    editing.change(**fields)
+
+
+def _rows(editing: Editing[FitAnalysis]) -> list[Row]:
+    analysis = editing.analysis
+
+    def choose(field: str, value: str) -> None:
+        # Fixed values belong to one law, and to maximum likelihood.
+        if value != getattr(analysis, field):
+            editing.change(**{field: value}, fixed={})
+
     laws = [(name, tr(family.title)) for name, family in LAWS.items()]
-    return [editing.data(), editing.choice(tr("Law"), "law", laws)]
+    methods = [(name, tr(title)) for name, title in ESTIMATORS.items()]
+    return [
+        editing.data(),
+        choice_row(tr("Law"), analysis.law, partial(choose, "law"), laws),
+        choice_row(tr("Method"), analysis.method, partial(choose, "method"), methods),
+        *((*_fixed_rows(editing), *_limit_rows(editing)) if analysis.method == "ml" else ()),
+        *_calculator_rows(editing),
+    ]
+
+
+def _fixed_rows(editing: Editing[FitAnalysis]) -> list[Row]:
+    analysis, unit = editing.analysis, editing.project.time_unit
+
+    def fix(parameter: Parameter, value: float | None) -> None:
+        fixed = {name: held for name, held in analysis.fixed.items() if name != parameter.name}
+        if value is not None:
+            parameter.check(value)
+            fixed[parameter.name] = value
+        editing.change(fixed=fixed)
+
+    signature = LAWS[analysis.law].signature if analysis.law in LAWS else ()
+    if len(signature) < 2 and not analysis.fixed:
+        return []
+    hint = tr("Leave it empty to estimate it. A fixed Weibull shape gives a Weibayes analysis.")
+    return [
+        title_row(tr("Known parameters")),
+        *(
+            optional_number_row(
+                tr(p.label), analysis.fixed.get(p.name), partial(fix, p), p.unit(unit), tr("Estimated"), hint
+            )
+            for p in signature
+        ),
+    ]
+
+
+def _limit_rows(editing: Editing[FitAnalysis]) -> list[Row]:
+    analysis = editing.analysis
+    sides = [("two", tr("Two-sided")), ("lower", tr("Lower only")), ("upper", tr("Upper only"))]
+    methods = [(name, tr(title)) for name, title in METHOD_TITLES.items()]
+    percent = round(100 * analysis.confidence, 10)
+    rows = [
+        title_row(tr("Confidence limits")),
+        number_row(tr("Confidence"), percent, partial(_set_percent, editing), "%"),
+        editing.choice(tr("Sides"), "side", sides, tr("A test with no failure gives only lower limits")),
+        editing.choice(tr("Found by"), "interval", methods),
+    ]
+    if analysis.interval == "bootstrap":
+        rows.append(count_row(tr("Seed"), analysis.seed, editing.setter("seed"), least=0))
+    return rows
+
+
+def _set_percent(editing: Editing[FitAnalysis], percent: float) -> None:
+    # The floor also catches 0.95 typed for 95 %.
+    if not 50 <= percent < 100:
+        raise InvalidModel(tr("Type a percentage from 50 to below 100, such as 95."))
+    editing.change(confidence=round(percent / 100, 12))
+
+
+def _calculator_rows(editing: Editing[FitAnalysis]) -> list[Row]:
+    analysis, unit = editing.analysis, editing.project.time_unit
+    return [
+        title_row(tr("Calculator")),
+        numbers_row(tr("R at times"), analysis.times, lambda times: _change(editing, times=times), unit),
+        numbers_row(
+            tr("Time at R"),
+            analysis.reliabilities,
+            lambda chances: _change(editing, reliabilities=chances),
+            hint=tr("Reliabilities between 0 and 1: 0.99 gives the B1 life"),
+        ),
+    ]
 
 
 FIT = AnalysisForm(
@@ -19,19 +115,6 @@ FIT = AnalysisForm(
     "datasets",
     "Fits one law to lifetimes. A block can then take this fit as its law.",
     lambda _, data: FitAnalysis(data, "weibull"),
-    _fit_rows,
-)
-FIT_ALL = AnalysisForm(
-    FitAllAnalysis,
-    "datasets",
-    "Fits every law to the same lifetimes, and ranks them.",
-    lambda _, data: FitAllAnalysis(data),
-    lambda editing: [editing.data()],
-)
-NONPARAMETRIC = AnalysisForm(
-    NonparametricAnalysis,
-    "datasets",
-    "Estimates survival from lifetimes without assuming any law.",
-    lambda _, data: NonparametricAnalysis(data),
-    lambda editing: [editing.data(), editing.times()],
+    _rows,
+    takes=LIFETIMES,
 )
