@@ -123,10 +123,10 @@ class LawSurface(Surface):
             return differentiated(lambda at: self._measure(at, self._terms.log_likelihood))(point)
         offsets, slopes, bends = _stencil(len(point))
         try:
-            heights = _heights(self._terms, self.law_at((point + offsets).T[:, :, None]))
+            levels = heights(self._terms, self.law_at((point + offsets).T[:, :, None]))
         except InvalidModel:
             return OUTSIDE
-        rises, value = heights - heights[0], float(heights[0])
+        rises, value = levels - levels[0], float(levels[0])
         return Local(value, slopes @ rises, bends @ rises, 1e-14 * (1 + abs(value)) / _STEP**2)
 
 
@@ -151,7 +151,8 @@ def _free_value(parameter: Parameter, value: float) -> float:
     return free
 
 
-def _heights(terms: Terms, laws: Law) -> Floats:
+def heights(terms: Terms, laws: Law) -> Floats:
+    """The log-likelihood of each row of a stacked law."""
     parts = []
     if terms.failures.at.size:
         parts.append(laws.log_density(terms.failures.at) * terms.failures.weights)
