@@ -24,9 +24,9 @@ from engine.analyses.life_data import (
 )
 from engine.base.errors import InvalidModel, NoMaximum, Place
 from engine.base.progress import publish
-from engine.base.results import Result
+from engine.base.results import Note, Result
 from engine.fitting.exact import demonstrated_law
-from engine.fitting.fit import Fit
+from engine.fitting.fit import Fit, checked_fixed
 from engine.fitting.intervals import METHOD_TITLES, Method, Request, Side
 from engine.fitting.moments import by_moments
 from engine.fitting.regression import rank_regression
@@ -42,6 +42,7 @@ ESTIMATORS: dict[Estimator, str] = {
 }
 MOST_QUESTIONS = 100
 _SLOW_ROWS = 20_000
+_PENDING = Result(notes=(Note("The confidence limits are still being found."),))
 
 
 class _Answers(NamedTuple):
@@ -104,15 +105,15 @@ class FitAnalysis(Analysis, frozen=True, tag="fit"):
             notes=(*law_cautions(data, law, unit), *fit_notes.assumption_notes(law, list(self.fixed))),
             figures=(*figures(law, self.fixed, unit), *sample_figures(data)),
         )
-        if len(data.counts) > _SLOW_ROWS or self.interval == "bootstrap":
-            publish(outline)
-        plots = fit_plots(context, self.data, law, fit, self.confidence) if context.wants_plots else ()
-        return (
-            outline
-            + self._answered(context, law, fit, request)
-            + quality(data, law, fit)
-            + Result(plots=plots)
-        )
+        # The limits of a law without a form can take many seconds to find.
+        slow = len(data.counts) > _SLOW_ROWS or self.interval == "bootstrap" or law.form is None
+        if fit and slow:
+            publish(outline + _PENDING)
+        if context.wants_plots:
+            outline += Result(plots=fit_plots(context, self.data, law, fit, self.confidence))
+            if fit and slow:
+                publish(outline + _PENDING)
+        return outline + self._answered(context, law, fit, request) + quality(data, law, fit)
 
     def _answers(
         self, law: Law, unit: str, find: Callable[[Answer], Answer] = lambda answer: answer
@@ -174,7 +175,8 @@ class FitAnalysis(Analysis, frozen=True, tag="fit"):
                 advice = "For what the test demonstrates, ask for lower limits with any shape fixed."
                 raise NoMaximum(f"{refusal.message} {advice}", refusal.place) from None
             raise NoMaximum("No unit failed, so there is nothing to estimate. Ask for lower limits.")
-        bound = demonstrated_law(data, law_family(self.law), self.fixed, self.confidence)
+        family = law_family(self.law)
+        bound = demonstrated_law(data, family, checked_fixed(family, self.fixed), self.confidence)
         _, lives, chances, ages = self._answers(bound, unit)
         far = fit_notes.extrapolation_notes(data, [*self.times, *(answer.number for answer in ages)], unit)
         sample = Result(notes=tuple(far), figures=sample_figures(data))

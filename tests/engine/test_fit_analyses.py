@@ -174,3 +174,8 @@ def test_a_bad_option_is_refused_at_its_field(options, field):
     with pytest.raises(InvalidModel) as refusal:
         run(FitAnalysis("bench", "weibull", **options), time=[1, 2, 3])
     assert refusal.value.place.field == field
+
+
+def test_an_unknown_fixed_parameter_is_refused_with_no_failure_too():
+    with pytest.raises(InvalidModel, match="no “beta”"):
+        run(FitAnalysis("bench", "exponential", fixed={"beta": 2}, side="lower"), time=[9], state=["S"])

@@ -58,7 +58,7 @@ class Sample:
 def fitted_line(label: str, law: Law, colour: int, fit: Fit | None, confidence: float) -> Line:
     if fit is None:
         return Line(label, law, colour)
-    limits_label = f"{label}: {confidence * 100:g} % limits, pointwise"
+    limits_label = f"{label}: {confidence * 100:g} % two-sided, pointwise"
     return Line(label, law, colour, lambda times: fit.reliability_band(times, confidence), limits_label)
 
 
