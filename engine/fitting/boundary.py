@@ -12,17 +12,17 @@ from engine.fitting.search import search
 from engine.fitting.surface_generic import first_failed, last_working
 from engine.laws.law import Law
 
-_SLICES = 12
+_SLICES = 8
 _FARTHEST = 30.0
 """A parameter that can move by this much in its logarithm is not bounded by the data."""
 
 
-def boundary_critical(confidence: float) -> float:
+def boundary_critical(risk: float) -> float:
     """The deviance of such a parameter is χ² with two degrees of freedom, where others have one.
 
-    For a quantity that also depends on the other parameters, this errs on the wide side.
+    For a quantity that also depends on the other parameters, `risk` bounds the chance on each side.
     """
-    return math.sqrt(-2 * math.log1p(-confidence))
+    return math.sqrt(-2 * math.log(risk))
 
 
 def boundary_edge(
@@ -39,7 +39,7 @@ def boundary_edge(
             surface, summit, _ = search(region.family, terms, {**fixed, name: value})
         except NoMaximum:
             raise NotIdentifiable(
-                f"The data does not settle the other parameters at every likely {name}. Fix it, if it is known."
+                f"The other parameters are not settled at every likely {name}. Fix it, if it is known."
             ) from None
         return Region(region.family, terms, surface, summit)
 
@@ -54,10 +54,13 @@ def boundary_edge(
         for shift in (limit if math.isinf(end) else end) * shares if limit else ():
             part = slice_at(shift)
             left = critical**2 - 2 * (region.summit.value - part.summit.value)
-            laws += [part.law_of(part.summit.point), *(part.edge(math.sqrt(left)) if left > 1e-6 else ())]
+            laws += [
+                part.law_of(part.summit.point),
+                *(part.edge(math.sqrt(left), coarse=True) if left > 1e-6 else ()),
+            ]
     return laws
 
 
 def is_endless(bound: float, estimate: float) -> bool:
-    """Whether a bound on the logarithm of the parameter is only where the search gave up."""
+    """Whether a bound, in logarithms, is so far out that it only marks where a search gave up."""
     return abs(bound - estimate) > _FARTHEST - 1e-6

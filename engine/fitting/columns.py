@@ -17,7 +17,8 @@ def life_data(columns: Columns) -> LifeData:
     """Ignores empty rows. InvalidData names the row as the table shows it."""
     if kind_of(columns) == "repairs":
         raise InvalidData(
-            "These are the events of repaired units, which are not independent lifetimes. Use a repair analysis."
+            "These are the events of repaired units, which are not independent lifetimes. "
+            "Use a repair analysis."
         )
     has_intervals = "lower" in columns or "upper" in columns
     if has_intervals == ("time" in columns):

@@ -19,7 +19,6 @@ from engine.fitting.region import Region
 from engine.fitting.search import search
 from engine.laws.catalogue import law_family
 from engine.laws.law import Law, Parameter
-from engine.laws.weibull import Exponential
 
 Interval = tuple[float, float]
 
@@ -193,8 +192,7 @@ def fit(data: LifeData, law: str, fixed: Mapping[str, float] | None = None) -> F
     family = law_family(law)
     held = checked_fixed(family, fixed or {})
     require_support(data, family, held)
-    # With one parameter to find, the data need not show any scatter.
-    require_maximum(data, family if len(family.signature) - len(held) > 1 else Exponential)
+    require_maximum(data, family, held)
     terms = Terms.of(data)
     surface, summit, boundary = search(family, terms, held)
     free, jacobian = surface.free_parameters(summit.point)

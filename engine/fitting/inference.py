@@ -14,7 +14,7 @@ from engine.fitting.exact import chi_square_laws
 from engine.fitting.intervals import Request, bootstrap_ends, envelope, refits
 from engine.fitting.location_scale import LocationScaleSurface
 from engine.fitting.profile import profile_interval
-from engine.fitting.quantities import LOG_HAZARD, Quantity
+from engine.fitting.quantities import LOG, LOG_HAZARD, Quantity
 from engine.fitting.region import Region
 from engine.laws.law import Law
 
@@ -54,32 +54,28 @@ class Inference:
             )
 
     def _profile(self, quantity: Quantity, request: Request) -> Ends:
-        if self.boundary:
-            return self._profile_at_boundary(quantity, request)
-        estimate, critical, region = quantity.of(self.law), request.critical, self.region
-        if estimate.ndim:
+        regular = not self.boundary or quantity.parameter not in (None, *self.boundary)
+        # A boundary estimate errs one way only, so alone it may take all the risk on that side.
+        alone = quantity.parameter or not self.region.dimension
+        risk = 1 - request.confidence if alone else request.tail
+        critical = request.critical if regular else boundary_critical(risk)
+        if quantity.of(self.law).ndim:
             return envelope(quantity, self._edge(critical))
-        ends = [float(estimate)]
-        if highest := quantity.highest:
-            error, limits = float(region.error(quantity)), quantity.scale.limits
-            ends += profile_interval(
-                lambda at: region.summit.value - highest(at), ends[0], error, critical, limits
-            )
+        estimate, highest, region = float(quantity.of(self.law)), quantity.highest, self.region
+        ends = [estimate]
+        if highest and regular:
+            error, limits, top = float(region.error(quantity)), quantity.scale.limits, region.summit.value
+            ends += profile_interval(lambda at: top - highest(at), estimate, error, critical, limits)
+            if isinstance(region.surface, LocationScaleSurface):
+                return min(ends), max(ends)
         # On an awkward surface either search may stop short, but neither can go too far.
-        if not (highest and isinstance(region.surface, LocationScaleSurface)):
+        if self.boundary:
+            ends += map(float, envelope(quantity, self._edge(critical)))
+        else:
             ends += region.extremes(quantity, critical)
+        if quantity.scale is LOG and math.isfinite(estimate):
+            ends = [math.copysign(math.inf, x - estimate) if is_endless(x, estimate) else x for x in ends]
         return min(ends), max(ends)
-
-    def _profile_at_boundary(self, quantity: Quantity, request: Request) -> Ends:
-        regular = quantity.parameter not in (None, *self.boundary)
-        critical = request.critical if regular else boundary_critical(request.confidence)
-        low, high = envelope(quantity, self._edge(critical))
-        if quantity.parameter in self.boundary:
-            estimate = float(quantity.of(self.law))
-            return -math.inf if is_endless(float(low), estimate) else low, math.inf if is_endless(
-                float(high), estimate
-            ) else high
-        return low, high
 
     def _edge(self, critical: float) -> list[Law]:
         if critical not in self._edges:

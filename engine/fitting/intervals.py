@@ -63,7 +63,7 @@ class Request:
 
     @np.errstate(all="ignore")
     def bounds(self, quantity: Quantity, ends: Sequence[float | Floats]) -> tuple[Floats, Floats]:
-        """From ends on the quantity's scale. The end not asked for is the farthest that the quantity can go."""
+        """From ends on the quantity's scale. The end not asked for is as far as the quantity can go."""
         low, high = np.sort(quantity.scale.back(floats(ends)), axis=0)
         least, most = np.sort(quantity.scale.back(floats([-math.inf, math.inf])))
         return (
@@ -98,8 +98,8 @@ def bootstrap_ends(quantity: Quantity, law: Law, laws: list[Law], request: Reque
     """Efron's bias-corrected percentiles."""
     if len(laws) < (1 - _MOST_LOST) * RESAMPLES:
         raise NotIdentifiable(
-            f"More than {100 * _MOST_LOST:g} % of simulated repeats of this test have no estimate, so a bootstrap "
-            "would mislead. Use profile likelihood."
+            f"More than {100 * _MOST_LOST:g} % of simulated repeats of this test have no estimate, "
+            "so a bootstrap would mislead. Use profile likelihood."
         )
     if request.tail * RESAMPLES < _FEWEST_IN_TAIL - 1e-9:
         message = (

@@ -78,9 +78,10 @@ class Region:
         squares = [((at(step) - at(-step)) / (2 * _STEP)) ** 2 for step in _STEP * np.eye(self.dimension)]
         return np.asarray(np.sqrt(sum(squares)))
 
-    def edge(self, critical: float) -> list[Law]:
+    def edge(self, critical: float, coarse: bool = False) -> list[Law]:
         """Laws all round the region where the root of the deviance is at most `critical`."""
-        return [self._edge_along(ray, critical)[0] for ray in _rays(self.dimension)]
+        rays = _rays(self.dimension)[:: 2 if coarse and self.dimension > 1 else 1]
+        return [self._edge_along(ray, critical)[0] for ray in rays]
 
     def extremes(self, quantity: Quantity, critical: float) -> tuple[float, float]:
         """The least and the greatest value in the region: the ends of the profile-likelihood interval."""

@@ -50,7 +50,7 @@ def _lives(law: Law, chances: Floats) -> Floats:
 
 
 def _progressive(times: Floats, failed: Bools, law: Law, random: np.random.Generator) -> LifeData:
-    """With g units on test, the cumulative hazard rises by a standard exponential over g to the next failure."""
+    """With g units on test, the cumulative hazard to the next failure is exponential with rate g."""
     after: Ints = np.searchsorted(times[failed], times[~failed], side="right") - 1
     removed = np.bincount(after, minlength=int(failed.sum()))
     on_test = np.cumsum((removed + 1)[::-1])[::-1]

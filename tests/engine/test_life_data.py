@@ -81,3 +81,23 @@ def test_data_is_an_immutable_copy():
     assert data.lower[0] == 1
     with pytest.raises(ValueError, match="read-only"):
         data.lower[0] = 7
+
+
+@pytest.mark.parametrize(
+    ("data", "survivors"),
+    [
+        (LifeData.type_1([3, 5], 6, 9), {9: 4}),
+        (LifeData.type_2([3, 5], 6), {5: 4}),
+        (LifeData.progressive_1([3, 5], [4, 9], [1, 3]), {4: 1, 9: 3}),
+    ],
+)
+def test_a_test_plan_places_its_survivors(data, survivors):
+    alive = data.upper == np.inf
+    assert dict(zip(data.lower[alive], data.counts[alive], strict=True)) == survivors
+    assert data.upper[~alive].tolist() == [3, 5]
+
+
+def test_a_cut_off_must_follow_the_failure():
+    assert read(time=[3, 5], cutoff=[4, 5]).cutoff.tolist() == [4, 5]
+    with pytest.raises(InvalidData, match="failed by that age"):
+        read(time=[3, 5], cutoff=[4, 4])
