@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.tables.grid import RawCells, RawColumn
+from engine.tables.convert_durations import is_duration
+from engine.tables.grid import RawCells, RawColumn, narrow
 
 _SAMPLED = 200
 _NUMBER = re.compile(r"[>+\-−]?\s*[.,]?\d[\d\s.,:'’]*(?:[eE][+\-]?\d+)?\s*(?:[^\W\d]{1,7})?\s*[+*]?")
@@ -18,12 +19,18 @@ _DATE = re.compile(
 
 
 def is_date(cell: object) -> bool:
-    return isinstance(cell, datetime.date) or (isinstance(cell, str) and bool(_DATE.match(cell)))
+    if isinstance(cell, str):
+        # “1 days 12:00” has the shape of “1 June 12”.
+        return bool(_DATE.match(cell)) and not is_duration(cell.rstrip("+*"))
+    return isinstance(cell, datetime.date)
 
 
 def is_value(cell: object) -> bool:
     """A number, a duration or a date, as against words."""
-    return not isinstance(cell, str) or bool(_NUMBER.fullmatch(cell)) or is_date(cell)
+    if not isinstance(cell, str):
+        return True
+    text = narrow(cell)
+    return bool(_NUMBER.fullmatch(text)) or is_date(cell) or is_duration(text.strip(">+*"))
 
 
 def sample(cells: RawCells) -> list[object]:
@@ -40,6 +47,11 @@ def holds_dates(cells: RawCells) -> bool:
 def holds_numbers(cells: RawCells) -> bool:
     found = [cell for cell in sample(cells) if cell != "*"]
     return 2 * sum(is_value(c) and not is_date(c) and not isinstance(c, bool) for c in found) > len(found)
+
+
+def marked_labels(cells: RawCells) -> NDArray[np.bool_]:
+    """Which cells bear the mark of a footnote, as in “4*”."""
+    return np.array([type(c) is str and c.strip("*†‡") != c for c in cells], dtype=bool)
 
 
 def part_of(column: RawColumn, positions: NDArray[np.intp]) -> RawColumn:

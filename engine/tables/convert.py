@@ -13,7 +13,7 @@ from engine.base.progress import checkpoint
 from engine.tables.columns import Column
 from engine.tables.convert_cells import CELLS_AT_ONCE, filled, read_each, texts_of
 from engine.tables.convert_decimals import decimal_mark, split_quantity, to_float
-from engine.tables.grid import RawCells, RawColumn, cell_text
+from engine.tables.grid import RawCells, RawColumn, cell_text, narrow
 from engine.tables.units import conversion
 
 _NOT_IN_A_PLAIN_NUMBER = {mark: re.compile(rf"[^0-9{mark}eE+\-\n]") for mark in ".,"}
@@ -57,13 +57,13 @@ def without_marks(column: RawColumn) -> tuple[RawColumn, Bools]:
     """Takes the mark off “120+”, “120*” and “>120”, and tells which cells had one."""
     marked = np.zeros(len(column.cells), dtype=bool)
     text = texts_of(column.cells)
-    if not any(mark in text for mark in "+*>"):
+    if not any(mark in text for mark in "+*>＋＊＞"):
         return column, marked
     cells = column.cells.copy()
     for position, cell in enumerate(column.cells):
         if position % CELLS_AT_ONCE == 0:
             checkpoint()
-        if isinstance(cell, str) and (match := _MARKED.fullmatch(cell)):
+        if isinstance(cell, str) and (match := _MARKED.fullmatch(narrow(cell))):
             cells[position], marked[position] = match[1] or match[2], True
     return replace(column, cells=cells), marked
 

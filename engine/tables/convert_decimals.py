@@ -6,7 +6,7 @@ import unicodedata
 
 from engine.base.errors import AmbiguousData, Question
 from engine.tables.convert_cells import table_columns, texts_of
-from engine.tables.grid import RawColumn
+from engine.tables.grid import RawColumn, narrow
 
 _OTHER = {".": ",", ",": "."}
 _NAMES = {".": "point", ",": "comma"}
@@ -59,6 +59,8 @@ def to_float(number: str, mark: str) -> float:
 def decimal_mark(column: RawColumn, answer: str | None = None) -> str:
     """Settled by the column itself, else by the user's answer, the rest of the table, or its separator."""
     text = _tidy(texts_of(column.cells))
+    if column.grid.formatted and not answer and (typed := _TWO_WAYS.search(text)):
+        raise _ask(column, typed)
     if proofs := _proofs(text):
         mark = min(proofs, key=proofs.__getitem__)
         if not answer and _OTHER[mark] in text:
@@ -83,7 +85,7 @@ def _tidy(text: str) -> str:
     if text.isascii():
         return text
     spaces = {ord(c): " " for c in set(text) if unicodedata.category(c) == "Zs"}
-    return text.translate(_TIDY | spaces)
+    return narrow(text).translate(_TIDY | spaces)
 
 
 def _proofs(text: str) -> dict[str, int]:

@@ -9,7 +9,7 @@ import numpy as np
 from engine.base.arrays import Floats
 from engine.base.errors import InvalidData
 from engine.tables.convert_cells import filled, mostly, read_each
-from engine.tables.grid import RawColumn
+from engine.tables.grid import RawColumn, narrow
 from engine.tables.units import conversion, known_unit
 
 _CLOCK = re.compile(r"(?:(\d+) ?(?:d|days?|j|jours?),? +)?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?", re.I)
@@ -19,8 +19,12 @@ _PARTS = re.compile(rf"(?:{_PART.pattern}){{2,}}")
 _ISO = re.compile(r"P(?=.*\d)(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:[.,]\d+)?)S)?)?")
 
 
+def is_duration(cell: object) -> bool:
+    return _seconds(cell, False) is not None
+
+
 def holds_durations(column: RawColumn) -> bool:
-    return mostly(column.cells, lambda cell: _seconds(cell, False) is not None)
+    return mostly(column.cells, is_duration)
 
 
 def read_durations(
@@ -53,7 +57,7 @@ def _seconds(cell: object, minutes_first: bool) -> float | None:
         case dt.time():
             return 3600 * cell.hour + 60 * cell.minute + cell.second + cell.microsecond / 1e6
         case str():
-            return _written_seconds(" ".join(cell.split()), minutes_first)
+            return _written_seconds(" ".join(narrow(cell).split()), minutes_first)
     return None
 
 

@@ -12,6 +12,8 @@ from engine.base.numbers import format_exact
 RawCells = NDArray[np.object_]
 """Text without outer spaces, "" where empty; from a workbook also numbers, dates and durations."""
 
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
+
 
 @dataclass(frozen=True, eq=False)
 class Grid:
@@ -24,6 +26,8 @@ class Grid:
     hidden: bool = False
     remarks: tuple[str, ...] = ()
     """What the user should be told about how the cells were read."""
+    formatted: bool = False
+    """Whether some text was made from a number and its format. Its decimal point is not the author's."""
 
     def where(self, row: int | None = None, column: int | None = None) -> str:
         parts = [self.file]
@@ -57,6 +61,11 @@ class RawColumn:
 def column_letters(index: int) -> str:
     higher, last = divmod(index, 26)
     return (column_letters(higher - 1) if higher else "") + chr(ord("A") + last)
+
+
+def narrow(text: str) -> str:
+    """The full-width digits and signs of East Asian keyboards as plain ones."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
 def cell_text(cell: Any) -> str:

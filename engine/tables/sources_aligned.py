@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 
+from engine.tables.convert_durations import is_duration
 from engine.tables.sources_separator import header_and_body
 
 # A unit in brackets belongs to the word before it.
@@ -19,12 +20,19 @@ def aligned_splitter(sample: Sequence[str]) -> Callable[[str], list[str]] | None
     header, body = header_and_body([line for line in sample if not _RULE.fullmatch(line)])
     if not header and all(map(_GROUPED_NUMBER.fullmatch, body)):
         return None
+    # “1 d 12:00” is one cell, unless the header has a name for each part.
+    if len(_PHRASE.findall(header)) < 2 and all(map(_is_one_duration, body if header else body[1:] or body)):
+        return None
     table = [header, *body] if header and not header.startswith("#") else body
     cell = next((cell for cell in (_PHRASE, _WORD) if _parts_evenly(table, cell)), _PHRASE)
     columns = _columns([[match.span() for match in cell.finditer(line)] for line in table])
     if len(columns) < 2:
         return None
     return lambda line: [] if _RULE.fullmatch(line) else _split(line, cell, columns)
+
+
+def _is_one_duration(line: str) -> bool:
+    return len(_PHRASE.findall(line)) == 1 and is_duration(line.strip(">+* "))
 
 
 def _parts_evenly(lines: Sequence[str], cell: re.Pattern[str]) -> bool:

@@ -7,6 +7,7 @@ from zipfile import ZipFile
 from engine.base.errors import InvalidData
 from engine.base.progress import checkpoint
 from engine.tables.sources_limits import check_extent
+from engine.tables.sources_styles import ODS_FORMATS, ods_formats
 from engine.tables.sources_survey import ERROR, UNCALCULATED, Survey
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -15,11 +16,13 @@ _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:
 
 
 def survey_ods(name: str, archive: ZipFile) -> dict[str, Survey]:
-    from defusedxml.ElementTree import iterparse
+    from defusedxml.ElementTree import fromstring, iterparse
 
     if b"encryption-data" in archive.read("META-INF/manifest.xml"):
         raise password_protected(name)
     surveys = {}
+    styles = fromstring(archive.read("styles.xml") if "styles.xml" in archive.namelist() else "<styles/>")
+    formats = [code for tag in ODS_FORMATS for style in styles.iter(tag) for code in ods_formats(style)]
     survey, row = Survey(), 0
     with archive.open("content.xml") as stream:
         for _, element in iterparse(stream):
@@ -29,7 +32,10 @@ def survey_ods(name: str, archive: ZipFile) -> dict[str, Survey]:
                 _survey_rows(name, survey, element, rows)
                 row = rows.stop
                 element.clear()
+            elif element.tag in ODS_FORMATS:
+                formats += ods_formats(element)
             elif element.tag == f"{_TABLE}table":
+                survey.unplaced_formats = formats
                 surveys[element.get(f"{_TABLE}name", "")] = survey
                 survey, row = Survey(), 0
     return surveys

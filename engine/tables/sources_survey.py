@@ -6,13 +6,14 @@ calamine gives a cell in error as empty, and an empty upper end would read as a 
 import re
 import struct
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 from typing import IO
 from zipfile import ZipFile
 
 from engine.base.progress import checkpoint
+from engine.tables.sources_styles import conditional_formats, xlsx_formats
 
 ERROR = "formula error"
 UNCALCULATED = "uncalculated formula"
@@ -24,6 +25,10 @@ _PREFIX = re.compile(rb"<(/?)\w+:")
 _FILLED_CELL = re.compile(rb'<c\s(?:[^>]*?\s)??r=["\']([A-Z]+)(\d+)[^>]*+(?<!/)>')
 _ERROR_CELL = re.compile(rb'<c\s([^>]*\bt="e"[^>]*)>')
 _FORMULA_CELL = re.compile(rb"<c\s([^>]*)>\s*<f\b[^>]*?(?:/>|>[^<]*</f>)\s*(?:<v>([^<]*))?")
+_STYLED_NUMBER = (
+    rb'<c(?=[^>]*\ss="(%b)")(?![^>]*\st="[^n])\s([^>]*)(?<!/)>'
+    rb"\s*(?:<f\b[^>]*?(?:/>|>[^<]*</f>)\s*)?<v>([^<]+)"
+)
 _HIDDEN_ROW = re.compile(rb'<row\s([^>]*\bhidden="(?:1|true)"[^>]*)>')
 _REFERENCE = re.compile(rb'\br="([A-Z]*)(\d+)"')
 _XLS_RECORD = re.compile(
@@ -42,6 +47,10 @@ class Survey:
     """The text to show in each cell that has no value to trust."""
     hidden_rows: list[int] = field(default_factory=list)
     merged: list[tuple[Cell, Cell]] = field(default_factory=list)
+    formatted: dict[Cell, tuple[str, float]] = field(default_factory=dict)
+    """The format and the stored number of each cell whose format carries meaning."""
+    unplaced_formats: list[str] = field(default_factory=list)
+    """Formats that carry meaning, for cells that are not known."""
 
 
 def survey_xlsx(archive: ZipFile) -> dict[str, Survey]:
@@ -52,12 +61,15 @@ def survey_xlsx(archive: ZipFile) -> dict[str, Survey]:
     parts = {link.get("Id"): link.get("Target", "") for link in links}
     members = {member.lower(): member for member in archive.namelist()}
     stale = any(settings.get("fullCalcOnLoad") in ("1", "true") for settings in book.iterfind("{*}calcPr"))
+    styles_part = next((name for key, name in members.items() if key.endswith("/styles.xml")), None)
+    styles = fromstring(archive.read(styles_part) if styles_part else "<styleSheet/>")
+    formats, conditional = xlsx_formats(styles), conditional_formats(styles)
     surveys = {}
     for sheet in book.iterfind("{*}sheets/{*}sheet"):
         part = parts[next((value for key, value in sheet.items() if key.endswith("}id")), None)]
         path = str(PurePosixPath("/xl", part.removeprefix("xl/")))[1:]
         with archive.open(members[path.lower()]) as stream:
-            surveys[sheet.get("name", "")] = _survey_sheet(stream, stale)
+            surveys[sheet.get("name", "")] = _survey_sheet(stream, stale, formats, conditional)
     return surveys
 
 
@@ -74,7 +86,9 @@ def survey_xls(content: bytes) -> dict[int, Survey]:
     return surveys
 
 
-def _survey_sheet(stream: IO[bytes], stale: bool) -> Survey:
+def _survey_sheet(
+    stream: IO[bytes], stale: bool, formats: Mapping[bytes, str], conditional: list[str]
+) -> Survey:
     survey = Survey()
     results: dict[Cell, bytes] = {}
     for xml in _pieces(stream):
@@ -86,12 +100,19 @@ def _survey_sheet(stream: IO[bytes], stale: bool) -> Survey:
             results |= {_cell(tag): value for tag, value in _FORMULA_CELL.findall(xml) if b'"str"' not in tag}
         if b't="e"' in xml:
             survey.valueless |= {_cell(tag): ERROR for tag in _ERROR_CELL.findall(xml)}
+        if formats:
+            for style, tag, value in re.findall(_STYLED_NUMBER % b"|".join(formats), xml):
+                survey.formatted[_cell(tag)] = formats[style], float(value)
+        if conditional and b"dxfId=" in xml:
+            survey.unplaced_formats = conditional
         if b"hidden=" in xml:
             survey.hidden_rows += [_cell(tag)[0] for tag in _HIDDEN_ROW.findall(xml)]
     # Libraries that cannot calculate store 0 for every formula, and ask the spreadsheet to do it.
     placeholders = stale and set(results.values()) <= {b"", b"0"}
     uncalculated = {cell: UNCALCULATED for cell, value in results.items() if placeholders or not value}
     survey.valueless = uncalculated | survey.valueless
+    for cell in survey.valueless:
+        survey.formatted.pop(cell, None)
     return survey
 
 
@@ -113,7 +134,7 @@ def _pieces(stream: IO[bytes]) -> Iterator[bytes]:
 def _cell(attributes: bytes) -> Cell:
     reference = _REFERENCE.search(attributes)
     if not reference:
-        raise ValueError("a formula or a hidden row has no address")
+        raise ValueError("a formula, a formatted cell or a hidden row has no address")
     return int(reference[2]) - 1, _column_number(reference[1]) - 1
 
 

@@ -12,8 +12,10 @@ import numpy as np
 from engine.base.errors import InvalidData
 from engine.base.progress import checkpoint
 from engine.tables.grid import Grid, RawCells, column_letters
+from engine.tables.sources_formats import not_applied
 from engine.tables.sources_limits import check_extent, check_unpacked_size
 from engine.tables.sources_ods import password_protected, survey_ods
+from engine.tables.sources_styles import apply_formats, xls_formats
 from engine.tables.sources_survey import Cell, Survey, survey_xls, survey_xlsx
 
 if TYPE_CHECKING:
@@ -38,6 +40,7 @@ def workbook_grids(name: str, content: bytes) -> list[Grid]:
         zipped = content.startswith(_ZIP)
         by_name = _survey_archive(name, content) if zipped else {}
         by_position = {} if zipped else survey_xls(content)
+        unplaced = [] if zipped else list(xls_formats(content))
         workbook = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = [s for s in workbook.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet]
         grids: list[Grid] = []
@@ -45,10 +48,15 @@ def workbook_grids(name: str, content: bytes) -> list[Grid]:
             survey = by_name.get(about.name) or by_position.get(position) or Survey()
             sheet = workbook.get_sheet_by_name(about.name)
             cells = _cells(name, sheet, survey, sum(grid.cells.size for grid in grids))
+            on_formats = apply_formats(cells, survey.formatted)
+            on_formats += map(not_applied, dict.fromkeys(unplaced + survey.unplaced_formats))
             filled = _fill_merged(cells, sheet.merged_cell_ranges or survey.merged)
             hidden = about.visible != calamine.SheetVisibleEnum.Visible
-            remarks = tuple(_remarks(cells, filled, survey.hidden_rows, hidden))
-            grids.append(Grid(name, cells, sheet=about.name, hidden=hidden, remarks=remarks))
+            remarks = (*_remarks(cells, filled, survey.hidden_rows, hidden), *on_formats)
+            formatted = any(isinstance(cells[cell], str) for cell in survey.formatted)
+            grids.append(
+                Grid(name, cells, sheet=about.name, hidden=hidden, remarks=remarks, formatted=formatted)
+            )
     if not any((grid.cells != "").any() for grid in grids):
         raise InvalidData(f"{name} is empty.")
     return grids
