@@ -122,3 +122,12 @@ def test_new_data_sets_get_their_own_names(workbench):
     new_dataset(workbench)
     new_dataset(workbench)
     assert rows(workbench, "Data 2") == {"time": [], "state": [], "count": []}
+
+
+def test_long_numbers_are_shown_short_and_edited_whole(show, workbench):
+    time = 10 + 1 / 120
+    model = show(Dataset(columns=Columns.from_lists(ROWS | {"time": [time, 25, 40, 70]}))).table.source
+    cell = model.index(0, 0)
+    assert (cell.data(), float(cell.data(Qt.ItemDataRole.EditRole))) == ("10.00833333", time)
+    model.setData(cell, "10.00833333")
+    assert rows(workbench)["time"][0] == 10.00833333

@@ -110,6 +110,21 @@ def test_reload_takes_new_rows_and_asks_before_losing_edits(window, bring, settl
         assert rows(window)["time"][0] == first
 
 
+def test_f5_reloads_the_shown_data_set_from_the_project_tree(qtbot, window, bring, settle, tmp_path):
+    assert bring("time\n4\n5\n") is None
+    shown = window.tabs.page
+    new_dataset(window.workbench)
+    window.tabs.setCurrentWidget(shown)
+    (tmp_path / "bench.csv").write_text("time\n4\n5\n7\n")
+    window.show()
+    window.activateWindow()
+    window.tree.setFocus()
+    qtbot.waitUntil(window.tree.hasFocus)
+    qtbot.keyClick(window.tree, Qt.Key.Key_F5)
+    settle()
+    assert rows(window)["time"] == [4, 5, 7]
+
+
 def test_reload_shows_a_state_that_nobody_was_asked_about(window, bring, settle, finish, tmp_path):
     dialog = bring("time,state\n4,zap\n5,S\n")
     dialog.form.field("zap").editor.click()

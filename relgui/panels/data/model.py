@@ -16,6 +16,7 @@ from relgui.panels.data.entry import with_typed
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 ROOT = QModelIndex()
+_SHOWN_DIGITS = 10
 _EDITABLE = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsEditable
 
 
@@ -37,6 +38,13 @@ def _clean_headers() -> dict[str, tuple[str, str]]:
         "trials": (tr("Trials"), tr("How many were tried")),
         "successes": (tr("Successes"), tr("How many of them worked")),
     }
+
+
+def _shown(cell: float | str) -> str:
+    """A converted time has a tail of digits that nobody measured. Whole numbers keep all theirs."""
+    if isinstance(cell, str) or float(cell).is_integer():
+        return written(cell)
+    return written(float(f"{cell:.{_SHOWN_DIGITS}g}"))
 
 
 class ColumnsModel(QAbstractTableModel):
@@ -97,7 +105,8 @@ class ColumnsModel(QAbstractTableModel):
             return None
         row, name = index.row(), self.names[index.column()]
         if role in (Role.DisplayRole, Role.EditRole):
-            return written(self.columns[name][row]) if row < self.columns.row_count else ""
+            text = written if role == Role.EditRole else _shown
+            return text(self.columns[name][row]) if row < self.columns.row_count else ""
         if role == Role.TextAlignmentRole:
             side = Qt.AlignmentFlag.AlignLeft if is_text(self.columns[name]) else Qt.AlignmentFlag.AlignRight
             return (
@@ -112,7 +121,7 @@ class ColumnsModel(QAbstractTableModel):
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
         if role != Role.EditRole or not index.isValid():
             return False
-        if value != self.data(index):
+        if value != self.data(index, Role.EditRole):
             try:
                 edited = with_typed(self.columns, index.row(), self.names[index.column()], str(value))
             except ValueError as error:

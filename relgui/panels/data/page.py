@@ -3,6 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QInputDialog, QSplitter, QToolBar, QVBoxLayout, QWidget
 
@@ -100,6 +101,8 @@ class DataPage(Page):
         table, paster = self.table, Paster(self.workbench, self.table)
         self.paste = action(table, tr("&Paste"), paster.paste, QKeySequence.StandardKey.Paste, "row-paste")
         self.reload = action(self, tr("&Reload"), self._read_again, "F5", "reload")
+        # Also from the project tree. A hidden page's shortcuts are inactive, so only one page answers.
+        self.reload.setShortcutContext(Qt.ShortcutContext.WindowShortcut)
         self._settings = action(self, tr("Import &settings…"), self._review)
         add_column = action(table, tr("&Add a column…"), self._ask_for_column, icon="column-add")
         self._tools = [*table.row_actions, self.paste, add_column, self.reload]
