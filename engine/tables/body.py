@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from engine.base.errors import InvalidData
 from engine.base.progress import checkpoint
-from engine.tables import vocabulary
-from engine.tables.cells import is_value
+from engine.tables.cells import holds_numbers, is_value
+from engine.tables.footer import CERTAIN_WORDS, SUMMARY_WORDS, SUMS_UP, footer_labels, is_summary
 from engine.tables.grid import Grid, RawColumn, cell_text
 from engine.tables.headers import is_telling, read_header
 from engine.tables.locate import row_text
@@ -19,8 +19,10 @@ from engine.tables.units import conversion, known_unit
 from engine.tables.vocabulary import plain
 
 _COMMENT = re.compile(r"//|#(?![A-Z/0]+[!?]|N/A|##)")
-_SUSPECT = re.compile(r"#|//|[-=_]{3}|(?:grand|sub|sous)?\W?(?:tota|sum|somme)", re.IGNORECASE)
-_SUMMARY_WORDS = vocabulary.TOTAL_WORDS | vocabulary.STATISTIC_WORDS
+_SUSPECT = re.compile(
+    rf"#|//|[-=_]{{3}}|(?:grand|sub|sous|standard)?\W?(?:tota|méd|écart|{'|'.join(sorted(SUMMARY_WORDS))})",
+    re.IGNORECASE,
+)
 _SENTENCE = 3
 
 
@@ -70,11 +72,16 @@ def _other_rows(
     headers = [] if header_row is None else [cell for cell in grid.cells[header_row] if cell != ""]
     widths = filled.sum(axis=1)
     is_wide = len(headers) > 1 or (rows.size > 0 and np.median(widths) > 1)
+    footer = footer_labels(grid, rows)
     end = len(rows)
-    while end and (reason := _reason(grid, rows[end - 1], headers, is_wide, is_last=True)):
+    while end:
         checkpoint()
+        last = int(rows[end - 1])
+        reason = SUMS_UP if last in footer else _reason(grid, last, headers, is_wide, SUMMARY_WORDS, True)
+        if not reason:
+            break
         end -= 1
-        yield int(rows[end]), reason
+        yield last, reason
     leads = grid.cells[rows[:end], filled[:end].argmax(axis=1)]
     suspect = np.array(
         [type(c) is str and not c[0].isdigit() and _SUSPECT.match(c) for c in leads], dtype=bool
@@ -82,13 +89,18 @@ def _other_rows(
     suspect |= (widths[:end] == 1) & is_wide
     if headers:
         suspect |= leads == headers[0]
+    # Among names, “Max” may be a level of stress, unless the footer has it too.
+    in_footer = {word for label in footer.values() for word in plain(label).split()}
+    summaries = SUMMARY_WORDS if holds_numbers(leads) else CERTAIN_WORDS | (SUMMARY_WORDS & in_footer)
     for row in rows[:end][suspect]:
         checkpoint()
-        if reason := _reason(grid, row, headers, is_wide, is_last=False):
+        if reason := _reason(grid, row, headers, is_wide, summaries, False):
             yield int(row), reason
 
 
-def _reason(grid: Grid, row: int, headers: list[object], is_wide: bool, is_last: bool) -> str | None:
+def _reason(
+    grid: Grid, row: int, headers: list[object], is_wide: bool, summaries: frozenset[str], is_last: bool
+) -> str | None:
     cells = [cell for cell in grid.cells[row] if cell != ""]
     lead = cells[0]
     if is_value(lead):
@@ -102,8 +114,8 @@ def _reason(grid: Grid, row: int, headers: list[object], is_wide: bool, is_last:
     # “#12” may number a unit.
     if _COMMENT.match(lead) and not (lead[1:].strip().isdecimal() and has_values):
         return "it is a comment"
-    if not has_state and _is_summary(lead, is_last):
-        return "it sums up other rows"
+    if not has_state and is_summary(lead, summaries):
+        return SUMS_UP
     if has_values or has_state:
         return None
     words = plain(row_text(grid, row))
@@ -112,11 +124,3 @@ def _reason(grid: Grid, row: int, headers: list[object], is_wide: bool, is_last:
     # Among the rows, “Units still running” would change the meaning of those below.
     bears = is_telling(words) or any(means_failure(word) is not None for word in words.split())
     return "it is a note" if len(words.split()) >= _SENTENCE and not bears else None
-
-
-def _is_summary(label: str, is_last: bool) -> bool:
-    words = plain(label).split()
-    if words and words[0] in vocabulary.TOTAL_WORDS | {"sous"} and vocabulary.TOTAL_WORDS & set(words[:2]):
-        return True
-    rest = {word for word in words if word not in vocabulary.SUMMARY_FILLERS and not known_unit(word)}
-    return bool(rest) and rest <= (_SUMMARY_WORDS if is_last else vocabulary.TOTAL_WORDS)

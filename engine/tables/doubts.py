@@ -3,33 +3,51 @@
 from engine.base.errors import InvalidData
 from engine.tables import vocabulary
 from engine.tables.asking import ask, ask_role, named
-from engine.tables.cells import holds_dates, holds_numbers, sample
+from engine.tables.cells import holds_dates, holds_numbers, marked_labels, sample
 from engine.tables.grid import RawColumn, cell_text, column_letters
 from engine.tables.headers import is_telling, read_header
 from engine.tables.kinds import KEEP
 from engine.tables.roles import Layout
 from engine.tables.states import means_failure
 from engine.tables.units import known_unit
-from engine.tables.vocabulary import plain
+from engine.tables.vocabulary import plain, spaced
 
 _MOST_STATES = 3
 _MOST_MODES = 100
+_TELL_STATES = (
+    "state",
+    "event",
+    "unit",
+    "removed",
+    "lower",
+    "failures",
+    "number_failed",
+    "last_seen",
+    "marks",
+)
 _STATE_WORDS = vocabulary.FAILURE_STATES | vocabulary.SURVIVOR_STATES
 
 
-def settle_unknown(layout: Layout, remarks: list[str]) -> None:
+def settle_times(layout: Layout, remarks: list[str]) -> None:
     if "trials" in layout:
         return
+    _check_lists(layout)
     if not layout.all("time", "lower", "upper", "failures", "survivors", "end"):
         _guess_time(layout, remarks)
-    if not layout.all("state", "event", "unit", "removed", "lower", "failures", "number_failed"):
+
+
+def settle_unknown(layout: Layout) -> None:
+    if "trials" in layout:
+        return
+    if not layout.all(*_TELL_STATES):
+        _check_marks(layout)
         _guess_state(layout)
     for column in _unknown(layout):
         check_harmless(column, "count" in layout)
 
 
 def check_harmless(column: RawColumn, has_count: bool) -> None:
-    if is_telling(plain(column.header)) and not holds_dates(column.cells):
+    if is_telling(spaced(column.header)) and not holds_dates(column.cells):
         roles = ("state", "count", "number_failed", "removed", "entry", KEEP)
         raise ask_role(column, "A header is not known, and may bear on the lifetimes.", *roles)
     if has_count or not holds_numbers(column.cells) or _numbers_rows(column):
@@ -71,13 +89,38 @@ def _unknown(layout: Layout) -> list[RawColumn]:
     return [column for column, header in headers.items() if not (header.is_descriptive or header.role)]
 
 
+def _check_lists(layout: Layout) -> None:
+    """Beside a readout, a date or a lot, “Failures” may count units and not list their times."""
+    lists = layout.all("failures", "survivors")
+    others = [column for column in layout.all(KEEP) if sample(column.cells)]
+    if len(lists) > 1:
+        others = [c for c in others if read_header(c.header).words not in vocabulary.SERIAL_HEADERS]
+    if not others or any(column in layout.answered for column in lists):
+        return
+    has_figures = any(cell_text(sample(column.cells)[0]).lstrip("<>[( ")[:1].isdigit() for column in others)
+    for column in lists:
+        header = read_header(column.header)
+        if known_unit(header.unit) or "time" in header.words:
+            continue
+        if has_figures or all(cell_text(cell).isdecimal() for cell in sample(column.cells)):
+            role = layout.roles[column]
+            counted = "number_failed" if role == "failures" else "removed"
+            raise ask_role(column, "These may be numbers of units, or their times.", counted, role)
+
+
+def _check_marks(layout: Layout) -> None:
+    for column in layout.open(KEEP):
+        if marked_labels(column.cells).any():
+            raise ask_role(column, "Some labels bear a mark, which may mean a survivor.", "marks", KEEP)
+
+
 def _guess_time(layout: Layout, remarks: list[str]) -> None:
     numeric = [column for column in _unknown(layout) if holds_numbers(column.cells)]
     likely = [column for column in numeric if known_unit(read_header(column.header).unit)] or [
         column for column in numeric if not _numbers_rows(column) and not _is_flags(column)
     ]
     where = next(iter(layout.roles)).grid.where()
-    if len(likely) == 1 and not is_telling(plain(likely[0].header)):
+    if len(likely) == 1 and not is_telling(spaced(likely[0].header)):
         layout.give("time", likely)
         remarks.append(f"{where}: {named(likely[0])} was taken to hold the times.")
     elif numeric:

@@ -13,11 +13,14 @@ from engine.tables.vocabulary import (
     STRESS_WORDS,
     TELLING_STEMS,
     plain,
+    spaced,
 )
 
 _ROLES = {header: role for role, headers in ROLE_HEADERS.items() for header in headers}
 _BRACKETED = re.compile(r"(.*?)[(\[](.*)[)\]]", re.DOTALL)
 _UNIT_LINKS = ("in", "en")
+_SHORTEST_PART = 3
+_LONGEST_HEADER = 40
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,7 @@ class Header:
 
 @lru_cache(maxsize=1024)
 def read_header(text: str) -> Header:
-    """Understands `Time (h)`, `time_h`, `Durée en heures` and a bare `Hours`."""
+    """Understands `Time (h)`, `time_h`, `TimeDays`, `Durée en heures` and a bare `Hours`."""
     text = text.lstrip("#% ")
     if bracketed := _BRACKETED.fullmatch(text):
         bare = read_header(bracketed[1])
@@ -50,7 +53,7 @@ def read_header(text: str) -> Header:
         if bare.unit and known_unit(unit) != known_unit(bare.unit):
             return Header(bare.words, text, bare.role)  # Such as “Hours (x1000)”, which converts to nothing.
         return Header(bare.words, unit, bare.role)
-    words = plain(text)
+    words = plain(text) if plain(text) in _ROLES else _unglued(spaced(text))
     if words in _ROLES:
         return Header(words, role=_ROLES[words])
     *name, last = words.split() or [""]
@@ -64,6 +67,14 @@ def read_header(text: str) -> Header:
     if len(last) > 1 and known_unit(last) and stem in BEFORE_UNIT:
         return Header(words, last, "time")
     return Header(words)
+
+
+def _unglued(words: str) -> str:
+    """Parts “timedays” into a known header and its unit."""
+    for cut in range(_SHORTEST_PART, min(len(words), _LONGEST_HEADER) - _SHORTEST_PART + 1):
+        if words[:cut] in _ROLES and known_unit(words[cut:]):
+            return f"{words[:cut]} {words[cut:].strip()}"
+    return words
 
 
 def is_telling(words: str) -> bool:

@@ -25,7 +25,7 @@ _REPAIRS = {"": "", **{word: kind for kind, words in vocabulary.REPAIRS.items() 
 def read_histories(layout: Layout, values: Values) -> Clean:
     source = ("time",) if "time" in layout else ("end", "start")
     require(layout, source[0])
-    allow_only(layout, "unit", "event", "repair", *source)
+    allow_only(layout, "unit", "event", "repair", "clock", *source)
     clock = layout[source[0]]
     units = read_names(layout["unit"]) if "unit" in layout else np.full(len(clock.cells), "1", dtype=object)
     histories = _histories(units)

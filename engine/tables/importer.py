@@ -1,6 +1,6 @@
 """Reads a data set's file into clean columns.
 
-file → grids (`sources`) → the table (`locate`, `body`) → roles (`roles`, `doubts`) → values (`layouts`)
+file → grids (`sources`) → the table (`locate`, `body`) → roles (`dated`, `roles`, `doubts`) → `layouts`
 
 Each step asks about what it cannot read for certain.
 """
@@ -12,11 +12,14 @@ import numpy as np
 
 from engine.base.errors import InvalidData, Refusal
 from engine.tables import doubts, layouts
+from engine.tables.balances import settle_balance
 from engine.tables.body import table_columns
 from engine.tables.cells import part_of
 from engine.tables.columns import Column, Columns
 from engine.tables.convert import read_numbers, read_other, read_texts
 from engine.tables.dataset import Dataset
+from engine.tables.dated import clocks_of, settle_dates
+from engine.tables.footer import SUMS_UP, check_tallies
 from engine.tables.grid import Grid, RawColumn, column_letters
 from engine.tables.headers import read_header
 from engine.tables.histories import read_histories
@@ -76,7 +79,7 @@ def _find_table(dataset: Dataset, grids: Sequence[Grid], report: Report) -> list
     report.header_row, first_row = find_header_row(grid, dataset.header_row)
     table = table_columns(grid, first_row, report)
     if dataset.last_row == "total" and len(table[0].rows) > 1:
-        report.skipped[int(table[0].rows[-1])] = "it sums up other rows"
+        report.skipped[int(table[0].rows[-1])] = SUMS_UP
         table = [part_of(column, np.arange(len(column.rows) - 1)) for column in table]
     report.rows = table[0].rows
     if dataset.group is None:
@@ -102,7 +105,7 @@ def _read_table(layout: Layout, dataset: Dataset, time_unit: str, report: Report
         layout.roles[units] = IGNORE
         report.remarks.append(f"{units.where()} was taken to give the unit of each time.")
     _assign_roles(layout, dataset, report)
-    values = Values(dataset, time_unit, notes, units)
+    values = Values(dataset, time_unit, notes, units, clocks_of(layout))
     values.check_units_stated_alike(
         layout.all("time", "entry", "cutoff", "lower", "upper", "failures", "survivors")
     )
@@ -112,14 +115,18 @@ def _read_table(layout: Layout, dataset: Dataset, time_unit: str, report: Report
         return with_unlisted(columns, dataset.test)
     if "state" in columns and dataset.group is None:
         check_all_listed(columns, notes, grid.where())
+        check_tallies(columns, notes, grid.where())
     return columns
 
 
 def _assign_roles(layout: Layout, dataset: Dataset, report: Report) -> None:
     doubts.check_not_shifted(layout)
+    settle_dates(layout)
     settle_roles(layout)
     check_one_each(layout)
-    doubts.settle_unknown(layout, report.remarks)
+    doubts.settle_times(layout, report.remarks)
+    settle_balance(layout, dataset.decimal)
+    doubts.settle_unknown(layout)
     if dataset.last_row is None:
         check_last_row(layout, dataset.decimal)
     if dataset.failed is not None and not layout.all("state", "event"):

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from engine.base.arrays import Bools, Floats
 from engine.base.errors import InvalidData
 from engine.tables.asking import ask_role, named
-from engine.tables.cells import part_of
+from engine.tables.balances import BALANCES, read_withdrawals
+from engine.tables.cells import marked_labels, part_of
 from engine.tables.columns import Column
 from engine.tables.convert import read_texts
 from engine.tables.grid import RawColumn
@@ -50,19 +51,20 @@ def require(layout: Layout, *roles: str) -> None:
 def read_lifetimes(layout: Layout, values: Values) -> Clean:
     source = ("time",) if "time" in layout else ("end", "start")
     require(layout, *source)
+    extras = ("removed", "item", "cause", *(() if "time" in layout else ("clock", "last_seen")))
+    balance = [role for role in BALANCES if role in layout and "time" in layout][:1]
     if "number_failed" in layout:
-        allow_only(layout, "number_failed", *source, "removed", "item", "cause")
+        allow_only(layout, "number_failed", *source, *balance, *extras)
     else:
-        allow_only(layout, *source, "state", "count", "entry", "cutoff", "removed", "item", "cause")
-    if "time" in layout:
-        times, marked = values.marked_times(layout["time"])
-    else:
-        times = values.elapsed(values.dates(layout["start"]), layout["end"])
-        marked = np.zeros(len(times), dtype=bool)
+        allow_only(layout, *source, "state", "marks", "count", "entry", "cutoff", *extras)
+    times, marked = _marked_times(layout, values)
     counted = layout.all("count", "number_failed")
     counts = values.read("count", counted[0]) if counted else np.ones(len(times))
     clean = {"time": times, "state": _states(layout, values, marked), "count": counts}
-    return Clean(_items(layout) | _checked(clean | _optional(layout, values), layout) | _causes(layout))
+    clean |= _optional(layout, values)
+    if balance:
+        clean["removed"] = read_withdrawals(layout, values, times, counts)
+    return Clean(_items(layout) | _checked(clean, layout) | _causes(layout))
 
 
 def read_lists(layout: Layout, values: Values) -> Clean:
@@ -109,13 +111,24 @@ def read_names(column: RawColumn) -> Column:
     return read_texts(column)
 
 
+def _marked_times(layout: Layout, values: Values) -> tuple[Floats, Bools]:
+    """The times, and which rows show by themselves that they are survivors."""
+    if "time" in layout:
+        times, marked = values.marked_times(layout["time"])
+    else:
+        last_seen = next(iter(layout.all("last_seen")), None)
+        times = values.elapsed(values.dates(layout["start"]), layout["end"], last_seen)
+        marked = layout["end"].cells == ""
+    return times, marked | marked_labels(layout["marks"].cells) if "marks" in layout else marked
+
+
 def _states(layout: Layout, values: Values, marked: Bools) -> Column:
     if "state" not in layout:
         return states_of(marked)
     states = read_states(layout["state"], values.dataset.failed, layout.state_is_guessed)
     if marked.any() and (clash := marked & (states == FAILED)).any():
-        reason = f"this time bears a survivor's mark, but {named(layout['state'])} says that it failed."
-        raise layout["time"].bad_cell(int(clash.argmax()), reason)
+        reason = f"this row reads as a survivor, but {named(layout['state'])} says that it failed."
+        raise layout.all("time", "end")[0].bad_cell(int(clash.argmax()), reason)
     return states
 
 

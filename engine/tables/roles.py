@@ -65,19 +65,23 @@ def find_column(columns: Sequence[RawColumn], key: str) -> RawColumn:
 
 def settle_roles(layout: Layout) -> None:
     """Many headers mean one thing or another, by their cells and by their neighbours."""
-    if "trials" in layout and ("successes" in layout or not layout.all("time", "lower")):
+    if is_pass_fail(layout):
         _settle_trials(layout)
         return
-    _settle_dates(layout)
     _settle_lists(layout)
+    _settle_removed(layout)
     _settle_ends(layout)
     _settle_repairs(layout)
     _settle_items(layout)
 
 
+def is_pass_fail(layout: Layout) -> bool:
+    return "trials" in layout and ("successes" in layout or not layout.all("time", "lower"))
+
+
 def check_one_each(layout: Layout) -> None:
     for role in ROLE_TITLES:
-        if role not in (KEEP, IGNORE) and len(rivals := layout.all(role)) > 1:
+        if role not in (KEEP, IGNORE, "clock") and len(rivals := layout.all(role)) > 1:
             nobody = {column_letters(column.index): KEEP for column in rivals}
             choices = [(nobody | {column_letters(column.index): role}, named(column)) for column in rivals]
             text = f"Several columns read as “{role}”. Which is to be used?"
@@ -89,19 +93,6 @@ def _settle_trials(layout: Layout) -> None:
         layout.change(role, KEEP if "successes" in layout else "number_failed")
     labels = [column for column in layout.open(KEEP) if not holds_numbers(column.cells)]
     layout.give("item", layout.spare(vocabulary.ITEM_HEADERS) or labels)
-
-
-def _settle_dates(layout: Layout) -> None:
-    dated = [column for column in layout.open(*ROLE_TITLES) if holds_dates(column.cells)]
-    for column in dated:
-        if layout.roles[column] in ("time", "removed", "state", "failures"):
-            layout.roles[column] = "end"
-        elif layout.roles[column] == "entry":
-            layout.roles[column] = "start"
-    if "time" in layout:
-        layout.roles |= {column: KEEP for column in layout.open("start", "end") if column in dated}
-    elif not layout.all("lower", "failures"):
-        layout.give("end", [column for column in layout.spare(vocabulary.DATE_HEADERS) if column in dated])
 
 
 def _settle_lists(layout: Layout) -> None:
@@ -124,9 +115,26 @@ def _settle_lists(layout: Layout) -> None:
                 raise ask_role(column, "A 0 may be a survivor, or no unit at all.", "state", "number_failed")
         if "survivors" in layout:
             layout.change("time", "failures")
+    elif "number_failed" in layout:
+        layout.change("survivors", "removed")
+        layout.give("removed", survived)
     elif "failures" in layout or "survivors" in layout or (failed and survived):
         layout.give("failures", failed)
         layout.give("survivors", survived)
+
+
+def _settle_removed(layout: Layout) -> None:
+    """“Removed” may count the survivors withdrawn at a failure, or flag the row's own unit."""
+    if layout.all("state", "number_failed") or "time" not in layout:
+        return
+    for column in layout.open("removed"):
+        words = _words(column) - {""}
+        if words and words <= vocabulary.YES | vocabulary.NO:
+            layout.roles[column] = "state"
+        # Spelt just so, it is the documented column of withdrawals.
+        elif "1" in words and words <= {"0", "1"} and column.header != "removed":
+            doubt = "A 1 may mark this row's unit, or count another that was withdrawn."
+            raise ask_role(column, doubt, "state", "removed")
 
 
 def _gapped(column: RawColumn, layout: Layout) -> bool:

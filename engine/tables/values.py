@@ -1,14 +1,15 @@
 """Reads a column as its role demands, with the user's answers, into the project's unit."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from engine.base.arrays import Bools, Floats
 from engine.base.errors import InvalidData
 from engine.tables.asking import ask
+from engine.tables.clocks import with_clock
 from engine.tables.convert import read_numbers, typed_unit, without_marks
 from engine.tables.convert_dates import read_dates
 from engine.tables.convert_durations import holds_durations, read_durations
@@ -17,9 +18,10 @@ from engine.tables.grid import RawColumn, cell_text
 from engine.tables.headers import read_header
 from engine.tables.rules import RULES
 from engine.tables.units import conversion, known_unit
-from engine.tables.vocabulary import OPEN_ENDS, plain
+from engine.tables.vocabulary import OPEN_ENDS, plain, spaced
 
 _UNITS_NAMED = re.compile(r"(?<!\d )\b(\w{3,})\b|\b(?:in|en|units?|unite) (h|s|hr|ms|km|mn)\b")
+_MINIMUM = re.compile(r"^min\b(?=.*\d)")  # “Min 100” is a statistic, and names no unit.
 _NO_UNIT = ("n", "pcs", "units", "pieces", "")
 
 
@@ -31,6 +33,8 @@ class Values:
     time_unit: str
     notes: Sequence[str] = ()
     units: RawColumn | None = None
+    clocks: Mapping[RawColumn, RawColumn] = field(default_factory=dict)
+    """The times of day of each column of dates that has them apart."""
 
     def read(self, role: str, column: RawColumn) -> Floats:
         rule = RULES[role]
@@ -53,14 +57,18 @@ class Values:
         unit = stated or self.dataset.unit or typed_unit(column) or self._unstated_unit(column)
         return self.converted(read_numbers(column, empty, self.dataset.decimal, unit), unit, column)
 
-    def elapsed(self, start: Floats, end: RawColumn) -> Floats:
-        seconds = self.dates(end) - start
+    def elapsed(self, start: Floats, end: RawColumn, last_seen: RawColumn | None = None) -> Floats:
+        seconds = self.dates(end, last_seen) - start
         if (seconds < 0).any():
-            raise end.bad_cell(int((seconds < 0).argmax()), "this date is earlier than the start.")
+            row = int((seconds < 0).argmax())
+            column = last_seen if last_seen and end.cells[row] == "" else end
+            raise column.bad_cell(row, "this date is earlier than the start.")
         return self.converted(seconds, "s", end)
 
-    def dates(self, column: RawColumn) -> Floats:
-        seconds = read_dates(column, self.dataset.dates)
+    def dates(self, column: RawColumn, fallback: RawColumn | None = None) -> Floats:
+        seconds = self._moments(column)
+        if fallback:
+            seconds = np.where(np.isnan(seconds), self._moments(fallback), seconds)
         if np.isnan(seconds).any():
             reason = "the date is missing. For a survivor, give the date on which it was last seen working."
             raise column.bad_cell(int(np.isnan(seconds).argmax()), reason)
@@ -83,6 +91,10 @@ class Values:
         if bare and foreign and not self.dataset.unit:
             raise self._ask_unit(bare[0], f"Another column is in “{foreign[0]}”.", foreign)
 
+    def _moments(self, column: RawColumn) -> Floats:
+        days = read_dates(column, self.dataset.dates)
+        return with_clock(days, self.clocks[column]) if column in self.clocks else days
+
     def _counts(self, column: RawColumn) -> Floats:
         unit = read_header(column.header).unit
         if plain(unit) not in _NO_UNIT or "%" in unit:
@@ -91,7 +103,9 @@ class Values:
 
     def _unstated_unit(self, column: RawColumn) -> str:
         for note in (column.header, *self.notes):
-            words = (first or second for first, second in _UNITS_NAMED.findall(plain(note)))
+            words = (
+                first or second for first, second in _UNITS_NAMED.findall(_MINIMUM.sub("", spaced(note)))
+            )
             if foreign := [w for w in words if known_unit(w) and conversion(w, self.time_unit) != 1]:
                 raise self._ask_unit(column, f"The file says “{note}”.", foreign)
         return self.time_unit

@@ -10,6 +10,11 @@ def plain(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", letters.casefold()))
 
 
+def spaced(name: str) -> str:
+    """The plain words of a name that may be in CamelCase. “kV” stays one word."""
+    return plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", name))
+
+
 def _words(listing: str) -> frozenset[str]:
     return frozenset(plain(word) for word in listing.split(","))
 
@@ -38,6 +43,22 @@ BETWEEN_HEADERS = _words(
 CUMULATIVE_HEADERS = _words(
     """cumulative time, cumulative hours, cum time, time since start, time since new, system age,
     hour meter, odometer, temps cumulé, heures cumulées, compteur horaire"""
+)
+
+FAILURE_DATE_HEADERS = _words(
+    """failure date, date failed, date of failure, fail date, failed on, failed, date de panne,
+    date de défaillance"""
+)
+LAST_SEEN_HEADERS = _words(
+    """last seen, last seen date, date last seen, last seen working, censoring date, censor date,
+    suspension date, date de censure, date de suspension, dernière observation"""
+)
+CALENDAR_WORDS = _words("date, day, time, clock, hour, of, jour, heure, de, d")
+
+AT_RISK_HEADERS = _words("at risk, number at risk, no at risk, n at risk, n risk, units at risk, à risque")
+BALANCE_HEADERS = AT_RISK_HEADERS | _words(
+    """sample size, on test, units on test, population, remaining, still running, exposed, en essai,
+    restants, taille d'échantillon, taille de l'échantillon"""
 )
 
 ROLE_HEADERS = {
@@ -87,10 +108,11 @@ ROLE_HEADERS = {
         date de début, date début, mise en service, date de mise en service, date d'installation, pose,
         date de pose"""
     ),
-    "end": _words(
+    "end": (FAILURE_DATE_HEADERS - FAILURE_HEADERS)
+    | _words(
         """end, to, stop, end date, end time, ended, stopped, stop date, removal date, date removed,
-        failure date, date failed, date of failure, event date, date out, last seen, fin, date de fin,
-        date fin, dépose, date de dépose, date de panne, date de défaillance, date de retrait"""
+        event date, date out, last seen, fin, date de fin,
+        date fin, dépose, date de dépose, date de retrait"""
     ),
     "trials": _words("trials, tests, demands, tested, number tested, attempts, essais, nombre d'essais"),
     "successes": _words("successes, passed, passes, number passed, succès, réussites, réussis"),
@@ -137,8 +159,17 @@ TELLING_STEMS = tuple(
 TOTAL_WORDS = _words("total, totals, totaux, subtotal, sum, somme")
 STATISTIC_WORDS = _words(
     """mean, average, avg, median, mtbf, mttf, min, max, minimum, maximum, count, std, stdev, deviation,
-    moyenne, médiane, écart, nombre"""
+    stddev, variance, moyenne, médiane, écart, nombre"""
 )
+LEVEL_WORDS = _words("average, min, max, minimum, maximum, std, moyenne")
+"""Statistics that may also name a level of stress."""
+RESULT_LABELS = _words(
+    """n, sd, cv, range, beta, eta, sigma, mu, lambda, shape, scale, slope, r2, characteristic life,
+    failure rate, target, test duration, test time, sample size, units on test, units tested,
+    number of units, forme, échelle, étendue, objectif, durée d'essai, taux de défaillance, effectif"""
+)
+FAILURE_TALLIES = ROLE_HEADERS["number_failed"] | _words("failures, failed, défaillances, pannes")
+SURVIVOR_TALLIES = _words("suspensions, suspended, survivors, censored, survivants, suspendus, censurés")
 SUMMARY_FILLERS = _words(
     "grand, sub, sous, général, standard, dev, type, of, de, des, time, life, units, temps, durée, failures"
 )
@@ -177,8 +208,8 @@ UNIT_NAMES = {
     "min": _words("min, mins, mn, minute, minutes"),
     "h": _words("h, hr, hrs, hour, hours, heure, heures"),
     "d": _words("d, day, days, j, jour, jours"),
-    "week": _words("wk, week, weeks, semaine, semaines"),
-    "month": _words("mo, month, months, mois"),
+    "week": _words("wk, wks, week, weeks, semaine, semaines"),
+    "month": _words("mo, mth, mths, month, months, mois"),
     "year": _words("y, yr, yrs, year, years, an, ans, année, années"),
     "cycles": _words("cycle, cycles"),
     "km": _words("km, kilometres, kilometers"),
