@@ -99,7 +99,7 @@ class TruncatedWeibull(Law):
         log_failed = np.log(fraction) + self._log_kept
         log_hazard = np.where(log_failed < -40, log_failed, np.log(-log_one_minus_exp(log_failed)))
         inside = np.minimum(self.scale * np.exp(log_hazard / self.shape), self.limit)
-        return np.where(floats(fraction) == 1, self.limit, inside)
+        return floats(np.where(floats(fraction) == 1, self.limit, inside))
 
     @np.errstate(over="ignore")
     def _moment(self, order: int) -> float:
