@@ -1,6 +1,6 @@
 """What an analysis is, and what it may ask of its project."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from typing import ClassVar, Protocol, TypeVar
 
 from engine.base.errors import InvalidModel
@@ -49,9 +49,13 @@ class Analysis(Record, frozen=True, tag_field="kind"):
         """May `publish` partial results on the way."""
         raise NotImplementedError
 
-    def estimate_law(self, context: Context) -> Law:
-        """The law that this analysis gives to the components that it feeds."""
+    def estimate_law(self, context: Context, component: str | None = None) -> Law:
+        """The law that this analysis gives to a component that it feeds."""
         raise InvalidModel(f"This is a {self.title.lower()} analysis, which estimates no law.")
+
+    def use_levels(self) -> Mapping[str, float | None]:
+        """The stresses that its law depends on, at the levels that a component may replace."""
+        return {}
 
     @classmethod
     def estimates_law(cls) -> bool:

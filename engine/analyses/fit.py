@@ -84,7 +84,7 @@ class FitAnalysis(Analysis, frozen=True, tag="fit"):
                 raise InvalidModel(f"Ask for at most {MOST_QUESTIONS} {name} at once.", Place(field=name))
         return Request(self.confidence, self.side, self.interval, self.seed)
 
-    def estimate_law(self, context: Context) -> Law:
+    def estimate_law(self, context: Context, component: str | None = None) -> Law:
         if self.method == "ml":
             return fitted(context, self.data, self.law, self.fixed).law
         if self.fixed:

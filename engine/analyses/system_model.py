@@ -89,12 +89,16 @@ def life_of(context: Context, name: str, level: int = 1, end: End = None) -> Law
     try:
         if component.sources != 1:
             raise InvalidModel("Give it one of a law, a fit, a fixed reliability or levels.")
+        analysis = None if component.fit is None else context.analysis(component.fit)
+        for stress in component.use or ():
+            if analysis is None or stress not in analysis.use_levels():
+                raise InvalidModel(f"It has a use level of “{stress}”, on which its law does not depend.")
         if component.law:
             return component.law.build()
-        if component.fit is None:
+        if analysis is None:
             return _fixed(component, level, end)
         with unpublished():
-            return context.analysis(component.fit).estimate_law(context)
+            return analysis.estimate_law(context, name)
     except Refusal as refusal:
         raise refusal.within(f"Component “{name}”", replace(refusal.place, component=name)) from None
 

@@ -26,6 +26,8 @@ class Component(Record, frozen=True):
     unreliability: float | None = None
     levels: tuple[float, ...] | None = None
     repair: StatedLaw | None = None
+    use: dict[str, float] | None = None
+    """Its own stresses in service, by column, where they differ from those of its fit."""
 
     @property
     def sources(self) -> int:

@@ -15,7 +15,8 @@ def component_caption(project: Project, name: str) -> str:
     component = project.components.get(name, Component())
     values = values_caption(component, project.time_unit)
     if component.law is None and component.fit is not None:
-        return tr("From the fit") + "\n" + values
+        use = "; ".join(map(format_number, (component.use or {}).values()))
+        return (tr("At {0}, from the fit").format(use) if use else tr("From the fit")) + "\n" + values
     if component.law is None and (component.reliability, component.unreliability) != (None, None):
         return values
     return f"{source_caption(component)}\n{values}".rstrip()

@@ -116,7 +116,13 @@ def with_parameter(component: Component, value: float, parameter: Parameter, slo
 
 
 def with_fit(component: Component, fit: str) -> Component:
-    return Component(fit=fit, repair=component.repair)
+    return component if fit == component.fit else Component(fit=fit, repair=component.repair)
+
+
+def with_use(component: Component, level: float | None, stress: str) -> Component:
+    """With no level, it follows its fit again."""
+    use = {name: held for name, held in (component.use or {}).items() if name != stress}
+    return replace(component, use=(use if level is None else use | {stress: level}) or None)
 
 
 def with_reliability(component: Component, reliability: float) -> Component:

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from engine.base.errors import InvalidModel, Refusal
+from engine.base.numbers import format_exact
 from engine.base.results import attempt
 from engine.laws.catalogue import LAWS
 from engine.laws.law import Parameter
@@ -107,8 +108,28 @@ class ComponentRows:
         yield choice_row(tr("Fit"), fit, choose, [(name, name) for name in self._fits])
         if fit is not None and fit not in self._fits:
             yield note_row(tr("There is no fit called “{0}”. Choose another.").format(fit), "error")
-        elif fit is not None and self._open_part:
-            yield button_row(tr("Open the fit"), partial(self._open_part, "analyses", fit))
+        elif fit is not None:
+            yield from self._use_rows(fit)
+            if self._open_part:
+                yield button_row(tr("Open the fit"), partial(self._open_part, "analyses", fit))
+
+    def _use_rows(self, fit: str) -> Iterator[Row]:
+        levels = self._document.project.analyses[fit].use_levels()
+        # A stress that the fit has since dropped stays in view, so that it can be cleared.
+        own = [stress for component in self._components for stress in component.use or ()]
+        for stress in dict.fromkeys([*levels, *own]):
+            yield self._use_row(stress, levels.get(stress))
+
+    def _use_row(self, stress: str, usual: float | None) -> Row:
+        levels = {(component.use or {}).get(stress) for component in self._components}
+        blank = "" if usual is None else tr("{0}, as in the fit").format(format_exact(usual))
+        return optional_number_row(
+            tr("Use {0}").format(stress),
+            next(iter(levels)) if len(levels) == 1 else None,
+            partial(self._edit, partial(changes.with_use, stress=stress)),
+            placeholder=blank if len(levels) == 1 else tr("Various"),
+            hint=tr("Its own stress in service, in the unit of the test. Leave it empty to follow the fit."),
+        )
 
     def _number(
         self, label: str, read: Callable[[Component], float | None], change: Change, unit: str, hint: str = ""
@@ -123,6 +144,9 @@ class ComponentRows:
     def _apply(self, change: Change, value: object) -> None:
         if value is None:
             raise InvalidModel(tr("Type a number."))
+        self._edit(change, value)
+
+    def _edit(self, change: Change, value: object) -> None:
         names = self._names
         project = changes.changed(self._document.project, names, lambda component: change(component, value))
         one, many = tr("Change the law of “{0}”").format(names[0]), tr("Change {0} components")
