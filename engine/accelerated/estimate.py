@@ -1,0 +1,202 @@
+"""A fitted accelerated model, and what it says at any stress."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.accelerated.action import Powered, depends_on_use, shifted
+from engine.accelerated.inference import Inference, Measure
+from engine.accelerated.model import Model
+from engine.accelerated.relations import Levels, Stress
+from engine.base.arrays import Floats, floats
+from engine.base.errors import InvalidModel, Place
+from engine.fitting.data import LifeData
+from engine.fitting.fit import Interval
+from engine.fitting.intervals import Request
+from engine.fitting.quantities import LOG, LOG_HAZARD, PLAIN, Scale, life_scale
+from engine.laws.law import Law
+
+_USUAL = Request()
+
+
+class Residuals(NamedTuple):
+    """Each row's cumulative hazard at the ends of its observation: unit exponential, if the model holds."""
+
+    lower: Floats
+    upper: Floats
+    counts: Floats
+    entry: Floats
+    cutoff: Floats
+
+    def life_data(self) -> LifeData:
+        lower, upper, entry, cutoff = (
+            np.where((end > 0) & (end < np.inf), np.clip(end, 1e-100, 1e100), end)
+            for end in (self.lower, self.upper, self.entry, self.cutoff)
+        )
+        return LifeData.interval_censored(lower, upper, self.counts, entry=entry, cutoff=cutoff)
+
+
+@dataclass(frozen=True, eq=False)
+class AcceleratedFit:
+    """A verified maximum, as `fit_accelerated` returns it. `levels` holds the stresses of each row of `data`.
+
+    Intervals are by profile likelihood, or by Fisher information if the request says so, which is far quicker.
+    """
+
+    data: LifeData
+    levels: Mapping[str, Floats]
+    use: Mapping[str, float] | None
+    fixed: Mapping[str, float]
+    _inference: Inference = field(repr=False)
+
+    @cached_property
+    def model(self) -> Model:
+        return self._inference.problem.space.model(self._inference.peak.point)
+
+    @property
+    def stresses(self) -> tuple[Stress, ...]:
+        return self.model.design.stresses
+
+    @property
+    def log_likelihood(self) -> float:
+        return float(self._inference.peak.value)
+
+    @property
+    def aic(self) -> float:
+        return 2 * int(self._inference.problem.directions.shape[1]) - 2 * self.log_likelihood
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """Of the law at the use stress; without one, at the centre of the failures."""
+        return {name: float(value) for name, value in self._at_use(self.model).parameters.items()}
+
+    @property
+    def coefficients(self) -> dict[str, float]:
+        """By `Stress.names`. They are those of ln(life), or of −ln λ if stress acts on the hazard."""
+        return self.model.design.coefficients(self.model.slopes)
+
+    @property
+    def activation_energies(self) -> dict[str, float]:
+        """In eV, for each temperature column."""
+        return {s.column: self.coefficients[s.column] for s in self.stresses if s.form.thermal}
+
+    def with_use(self, use: Mapping[str, float]) -> Self:
+        """The same fit, reported at another use stress."""
+        if use != self.use and depends_on_use(self.model.law.name, self.model.acts_on):
+            raise InvalidModel("This model is tied to its use stress. Fit it again.", Place(field="use"))
+        self.law_at(use)
+        return replace(self, use=use)
+
+    def law_at(self, levels: Levels) -> Law:
+        if not (np.abs(self.model.shift(levels)) < LOG.limits[1] / 2).all():
+            message = "That stress is so far from those tested that its life is beyond all numbers."
+            raise InvalidModel(message, Place(field="use"))
+        return self.model.law_at(levels)
+
+    def acceleration(self, levels: Levels, use: Levels) -> float:
+        """How many times faster a unit ages at `levels` than at `use`; on the hazard, the ratio of hazards."""
+        return float(_acceleration(self.model, levels, use))
+
+    def standard_error(self, name: str) -> float:
+        return self._inference.standard_error(self._named(name)[0], PLAIN)
+
+    def interval(self, name: str, request: Request = _USUAL) -> Interval:
+        """For one of `parameters` or `coefficients`. A fixed one has its value at both ends."""
+        if name in self.fixed:
+            return self.fixed[name], self.fixed[name]
+        return self._interval(*self._named(name), request)
+
+    def quantile_interval(self, fraction: float, levels: Levels, request: Request = _USUAL) -> Interval:
+        low, high = self.quantile_band(fraction, levels, request)
+        return float(low), float(high)
+
+    def quantile_band(
+        self, fraction: float, levels: Levels, request: Request = _USUAL
+    ) -> tuple[Floats, Floats]:
+        """Pointwise limits on a B-life along an ordered array of levels, to the accuracy of a plot."""
+        if not 0 < fraction < 1:
+            message = f"The fraction failed must lie between 0 and 1, not {fraction}."
+            raise InvalidModel(message, Place(field="fraction"))
+        scale = life_scale(self.model.law)
+        return self._inference.bounds(lambda model: model.law_at(levels).quantile(fraction), scale, request)
+
+    def mean_interval(self, levels: Levels, request: Request = _USUAL) -> Interval:
+        """NotIdentifiable if the estimated mean is infinite."""
+        scale = LOG if self.law_at(levels).mean > 0 else PLAIN
+        low, high = self._interval(lambda model: model.law_at(levels).mean, scale, request)
+        if self.model.law.tail_index < math.inf:
+            tail = self._interval(lambda model: model.law_at(levels).tail_index, LOG, _both_sides(request))
+            high = math.inf if tail[0] <= 1 else high
+        return low, high
+
+    def reliability_interval(self, time: float, levels: Levels, request: Request = _USUAL) -> Interval:
+        low, high = self.reliability_band(time, levels, request)
+        return float(low), float(high)
+
+    def reliability_band(
+        self, times: ArrayLike, levels: Levels, request: Request = _USUAL
+    ) -> tuple[Floats, Floats]:
+        """Pointwise limits on R along ordered times, to the accuracy of a plot."""
+        ages = floats(times)
+        if not ((ages >= 0) & (ages < math.inf)).all():
+            raise InvalidModel("The time must be finite and not negative.", Place(field="time"))
+        return self._inference.bounds(lambda m: m.law_at(levels).cumulative_hazard(ages), LOG_HAZARD, request)
+
+    def acceleration_interval(self, levels: Levels, use: Levels, request: Request = _USUAL) -> Interval:
+        return self._interval(lambda model: _acceleration(model, levels, use), LOG, request)
+
+    def draws(self, count: int, random: np.random.Generator, levels: Levels) -> Law:
+        """A stacked law that scatters by the sampling error. One seed gives the same error at every stress."""
+        if count < 1:
+            raise InvalidModel(f"At least one law must be drawn, not {count}.", Place(field="count"))
+        models = self._inference.draws(count, random)
+        covariates, known = self.model.design.covariates(levels)
+        shifts = floats([model.slopes for model in models]) @ covariates + known
+        anchored = type(self.model.law).stack([model.law for model in models])
+        return shifted(anchored, shifts[:, None], self.model.acts_on)
+
+    def residuals(self) -> Residuals:
+        """Cox–Snell residuals, in the order of the rows of `data`."""
+        data, exposure = self.data, self._inference.problem.exposure
+
+        def gathered(times: Floats) -> Floats:
+            inside = (times > 0) & (times < np.inf)
+            return np.where(
+                inside, exposure.cumulative_hazard(self.model, np.where(inside, times, 0.0)), times
+            )
+
+        lower, upper, entry, cutoff = map(gathered, (data.lower, data.upper, data.entry, data.cutoff))
+        return Residuals(lower, upper, data.counts, entry, cutoff)
+
+    def _at_use(self, model: Model) -> Law:
+        law = model.law if self.use is None else model.law_at(self.use)
+        return law.base if isinstance(law, Powered) else law
+
+    def _named(self, name: str) -> tuple[Measure, Scale]:
+        if name in self.coefficients:
+            return lambda model: model.design.coefficients(model.slopes)[name], PLAIN
+        for parameter in self.model.law.signature:
+            if parameter.name == name:
+                scale = PLAIN if parameter.domain == "real" else LOG
+                return lambda model: self._at_use(model).parameters[name], scale
+        raise InvalidModel(
+            f"The model has {', '.join(self.parameters | self.coefficients)}, but no “{name}”."
+        )
+
+    def _interval(self, measure: Measure, scale: Scale, request: Request) -> Interval:
+        low, high = self._inference.bounds(measure, scale, request)
+        return float(low), float(high)
+
+
+@np.errstate(over="ignore")
+def _acceleration(model: Model, levels: Levels, use: Levels) -> Floats:
+    return np.exp(model.shift(use) - model.shift(levels))
+
+
+def _both_sides(request: Request) -> Request:
+    return replace(request, side="two", confidence=1 - 2 * request.tail)

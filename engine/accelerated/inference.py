@@ -1,0 +1,126 @@
+"""Intervals for any quantity of an accelerated model."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.accelerated.model import Model
+from engine.accelerated.search import Problem
+from engine.base.arrays import Floats, floats
+from engine.base.errors import InvalidModel, NotIdentifiable, Place
+from engine.fitting.intervals import Request
+from engine.fitting.maximiser import OUTSIDE, Local, Peak, differentiated, maximise
+from engine.fitting.profile import profile_interval
+from engine.fitting.quantities import Quantity, Scale
+
+Measure = Callable[[Model], ArrayLike]
+_OfPoint = Callable[[Floats], Floats]
+
+_STEP = 1e-5
+_KNOTS = 5
+_SLACK = 0.1
+"""The give of the spring that holds a quantity, in standard errors."""
+_FARTHEST = 200.0
+"""In standard errors. A quantity that can go this far is not bounded by the data."""
+
+
+@dataclass(frozen=True, eq=False)
+class Inference:
+    problem: Problem
+    peak: Peak
+    covariance: Floats
+
+    @np.errstate(all="ignore")
+    def bounds(self, measure: Measure, scale: Scale, request: Request) -> tuple[Floats, Floats]:
+        """A measure with many values must be a curve: it is profiled at a few, and interpolated between."""
+        if request.method not in ("profile", "fisher"):
+            message = "An accelerated test has profile-likelihood and Fisher intervals only."
+            raise InvalidModel(message, Place(field="interval"))
+        of_point = self._on_scale(measure, scale)
+        estimate, error = of_point(self.peak.point), self._error(of_point)
+        if not estimate.ndim and not np.isfinite(error) and estimate != -math.inf:
+            raise NotIdentifiable("The estimate is infinite, or all but so, and has no interval.")
+        error = np.where(np.isfinite(estimate), error, 0.0)
+        reach = np.multiply.outer([-request.critical, request.critical], np.ones(estimate.shape))
+        if request.method == "profile" and (uncertain := np.flatnonzero(error > 0)).size:
+            knots = np.unique(uncertain[np.linspace(0, len(uncertain) - 1, _KNOTS).astype(np.intp)])
+            found = floats([self._reach(_entry(of_point, knot), request.critical) for knot in knots])
+            # Reciprocals, so that an end without a bound can be interpolated too.
+            for side, sign in enumerate((-1, 1)):
+                between = np.interp(np.arange(estimate.size), knots, 1 / np.abs(found[:, side]))
+                reach[side] = sign / between.reshape(estimate.shape)
+        ends = estimate + np.where(error == 0, 0.0, reach * error)
+        return request.bounds(Quantity(lambda law: math.nan, scale), list(ends))
+
+    @np.errstate(all="ignore")
+    def standard_error(self, measure: Measure, scale: Scale) -> float:
+        return float(self._error(self._on_scale(measure, scale)))
+
+    def draws(self, count: int, random: np.random.Generator) -> list[Model]:
+        free = self.problem.directions
+        root = free @ np.linalg.cholesky(free.T @ self.covariance @ free)
+        errors = random.standard_normal((count, free.shape[1])) @ root.T
+        return [self.problem.space.model(self.peak.point + error) for error in errors]
+
+    def _on_scale(self, measure: Measure, scale: Scale) -> _OfPoint:
+        return lambda point: scale.forth(floats(measure(self.problem.space.model(point))))
+
+    def _error(self, of_point: _OfPoint) -> Floats:
+        point = self.peak.point
+        steps = _STEP * np.eye(len(point))
+        slopes = floats([of_point(point + step) - of_point(point - step) for step in steps]) / (2 * _STEP)
+        return floats(np.sqrt(np.einsum("i...,ij,j...->...", slopes, self.covariance, slopes)))
+
+    def _reach(self, of_point: _OfPoint, critical: float) -> tuple[float, float]:
+        """The ends of the profile interval, in standard errors from the estimate.
+
+        A stiff spring pulls the quantity towards a target. Wherever the point comes to rest, it is the
+        likeliest with that value of the quantity, so no quantity needs a parametrisation of its own.
+        """
+        estimate, error = float(of_point(self.peak.point)), float(self._error(of_point))
+
+        def distance(point: Floats) -> float:
+            try:
+                return (float(of_point(point)) - estimate) / error
+            except (InvalidModel, OverflowError):
+                return math.nan
+
+        rests = {0.0: self.peak.point}
+
+        def drop(target: float) -> float:
+            start = rests[max((t for t in rests if 0 <= t / target <= 1), key=abs)]
+            rests[target] = self._pulled(distance, target, start)
+            return self.peak.value - self.problem.objective(rests[target]).value
+
+        low, high = profile_interval(drop, 0.0, 1.0, critical, (-_FARTHEST, _FARTHEST))
+        low, high = (distance(rests[end]) if math.isfinite(end) else end for end in (low, high))
+        return low, high
+
+    def _pulled(self, distance: Callable[[Floats], float], target: float, start: Floats) -> Floats:
+        expanded = differentiated(distance)
+
+        def objective(point: Floats) -> Local:
+            height, held = self.problem.objective(point), expanded(point)
+            if not (height.finite and held.finite):
+                return OUTSIDE
+            stretch = held.value - target
+            force = stretch / _SLACK**2
+            # Far from rest the force is huge, and its share of the curvature would only shorten the steps.
+            bend = np.outer(held.gradient, held.gradient) / _SLACK**2 + held.hessian * force * (
+                abs(force) < 10
+            )
+            return Local(
+                height.value - force * stretch / 2,
+                height.gradient - force * held.gradient,
+                height.hessian - bend,
+                max(height.noise, 1e-3),
+            )
+
+        return maximise(objective, start, self.problem.directions).point
+
+
+def _entry(of_point: _OfPoint, index: int) -> _OfPoint:
+    return lambda point: floats(of_point(point).flat[index])

@@ -1,0 +1,18 @@
+"""What a project file says about an accelerated test."""
+
+from typing import Literal
+
+from engine.base.record import Record
+
+RelationName = Literal["arrhenius", "eyring", "inverse-power", "exponential", "quadratic"]
+TemperatureUnit = Literal["C", "F", "K"]
+ActsOn = Literal["scale", "hazard"]
+ExposureName = Literal["cumulative", "khamis-higgins"]
+
+
+class Profile(Record, frozen=True):
+    """The stress is `levels[i]` at `times[i]`. It holds until the next time, or ramps to the next level."""
+
+    times: tuple[float, ...]
+    levels: tuple[float, ...]
+    between: Literal["step", "ramp"] = "step"
