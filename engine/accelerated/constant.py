@@ -1,7 +1,7 @@
 """The one likelihood, for units that each stay at one stress."""
 
 import math
-from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,14 +9,12 @@ from engine.accelerated.action import shifted
 from engine.accelerated.design import Design
 from engine.accelerated.model import Model
 from engine.accelerated.relations import Levels
-from engine.base.arrays import Floats
+from engine.base.arrays import Floats, log_one_minus_exp
 from engine.fitting.data import LifeData
-from engine.fitting.likelihood import Points, Spans, Terms, log_chance_between, total
+from engine.fitting.likelihood import Spans, Terms, log_chance_between, total
 from engine.fitting.maximiser import OUTSIDE, Local
+from engine.laws.law import Law
 from engine.laws.standard import LogLocationScale
-
-_NONE = np.zeros(0)
-_NO_TERMS = Terms(Points(_NONE, _NONE), Points(_NONE, _NONE), Spans(_NONE, _NONE, _NONE))
 
 
 class ConstantStress:
@@ -32,31 +30,39 @@ class ConstantStress:
         )
         kinds = traced.failures, traced.survivals, traced.spans
         self.rows = [np.abs(kind.weights).astype(np.intp) - 1 for kind in kinds]
-        self._parts = (
-            replace(_NO_TERMS, failures=terms.failures),
-            replace(_NO_TERMS, survivals=terms.survivals),
-            replace(_NO_TERMS, spans=terms.spans),
-        )
 
     def log_likelihood(self, model: Model) -> float:
         shifts = self._shifts(model)
-        if model.acts_on == "scale":
-            (failures, survivals, spans), terms = (shifts[rows] for rows in self.rows), self.terms
-            aged = Terms(
-                terms.failures._replace(at=terms.failures.at * np.exp(-failures)),
-                terms.survivals._replace(at=terms.survivals.at * np.exp(-survivals)),
-                Spans(*(end * np.exp(-spans) for end in terms.spans[:2]), terms.spans.weights),
-            )
-            return aged.log_likelihood(model.law) - total(terms.failures.weights, failures)
-        parts = zip(self._parts, self.rows, strict=True)
-        return sum(
-            part.log_likelihood(shifted(model.law, shifts[rows], "hazard"))
-            for part, rows in parts
-            if rows.size
-        )
+        sum_of = self._on_scale if model.acts_on == "scale" else self._on_hazard
+        return sum_of(model.law, *(shifts[rows] for rows in self.rows))
 
     def cumulative_hazard(self, model: Model, times: Floats) -> Floats:
         return shifted(model.law, self._shifts(model), model.acts_on).cumulative_hazard(times)
+
+    def _on_scale(self, law: Law, of_failures: Floats, of_survivals: Floats, of_spans: Floats) -> float:
+        """Every time becomes the age that it is worth at the anchor."""
+        failures, survivals, spans = self.terms.failures, self.terms.survivals, self.terms.spans
+        aged = Terms(
+            failures._replace(at=failures.at * np.exp(-of_failures)),
+            survivals._replace(at=survivals.at * np.exp(-of_survivals)),
+            Spans(spans.lower * np.exp(-of_spans), spans.upper * np.exp(-of_spans), spans.weights),
+        )
+        return aged.log_likelihood(law) - total(failures.weights, of_failures)
+
+    def _on_hazard(self, law: Law, of_failures: Floats, of_survivals: Floats, of_spans: Floats) -> float:
+        """ln R = λ·ln R₀, and the hazard is λ times the law's."""
+        failures, survivals, spans = self.terms.failures, self.terms.survivals, self.terms.spans
+        failed = law.log_density(failures.at) - of_failures
+        failed += np.expm1(-of_failures) * law.log_reliability(failures.at)
+        survived = np.exp(-of_survivals) * law.log_reliability(survivals.at)
+        ends = np.where(spans.lower > 0, spans.lower, -np.inf), spans.upper
+        low, high = (np.exp(-of_spans) * law.log_reliability(end) for end in ends)
+        between = low + log_one_minus_exp(high - low)
+        return (
+            total(failures.weights, failed)
+            + total(survivals.weights, survived)
+            + total(spans.weights, between)
+        )
 
     def _shifts(self, model: Model) -> Floats:
         return self.covariates @ model.slopes + self.known
@@ -73,7 +79,7 @@ class RegressionLikelihood:
         times = np.concatenate([failures.at, survivals.at, spans.lower, spans.upper])
         self._logs = np.log(times / typical) - test.known[rows]
         cuts = np.cumsum([0, *map(len, test.rows), len(spans.weights)]).tolist()
-        self._kinds = [slice(start, end) for start, end in zip(cuts, cuts[1:], strict=False)]
+        self._kinds = [slice(start, end) for start, end in pairwise(cuts)]
         self._count, self._constant = failures.weights.sum(), -total(failures.weights, np.log(failures.at))
         # How each row's location, and ln σ, follow from a point.
         of_mu, of_sigma = np.array(form.weights, dtype=np.float64).T

@@ -45,7 +45,7 @@ class Residuals(NamedTuple):
 class AcceleratedFit:
     """A verified maximum, as `fit_accelerated` returns it. `levels` holds the stresses of each row of `data`.
 
-    Intervals are by profile likelihood, or by Fisher information if the request says so, which is far quicker.
+    Intervals are by profile likelihood, or by Fisher information on request, which is far quicker.
     """
 
     data: LifeData
@@ -99,7 +99,7 @@ class AcceleratedFit:
         return self.model.law_at(levels)
 
     def acceleration(self, levels: Levels, use: Levels) -> float:
-        """How many times faster a unit ages at `levels` than at `use`; on the hazard, the ratio of hazards."""
+        """How many times faster a unit ages at `levels` than at `use`, or the ratio of the two hazards."""
         return float(_acceleration(self.model, levels, use))
 
     def standard_error(self, name: str) -> float:

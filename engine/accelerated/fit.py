@@ -42,7 +42,7 @@ def fit_accelerated(
     `levels` gives the stresses of each row of `data`; `stressed_data` reads both from a data set.
     `fixed` holds coefficients, by `Stress.names`, or the law's shape at known values.
     `use` is needed only if `depends_on_use`. With an `exposure` the stress varies in time, and `levels` gives
-    a stress that each row met, such as the one at its failure: it only scales the search and checks the design.
+    a stress that each row met, like the one at its failure: it scales the search and checks the design.
     """
     family, held = _family(law), dict(fixed or {})
     _check_names(family, stresses, held)
