@@ -22,7 +22,7 @@ class ConstantStress:
 
     def __init__(self, data: LifeData, levels: Levels, design: Design) -> None:
         self.covariates, self.known = design.covariates(levels)
-        self.terms = terms = Terms.of(data)
+        self.terms = Terms.of(data)
         # With row numbers for counts, the weights tell where each term came from.
         numbers = np.arange(1, len(data.counts) + 1)
         traced = Terms.of(

@@ -166,9 +166,8 @@ class AcceleratedFit:
 
         def gathered(times: Floats) -> Floats:
             inside = (times > 0) & (times < np.inf)
-            return np.where(
-                inside, exposure.cumulative_hazard(self.model, np.where(inside, times, 0.0)), times
-            )
+            hazards = exposure.cumulative_hazard(self.model, np.where(inside, times, 0.0))
+            return np.where(inside, hazards, times)
 
         lower, upper, entry, cutoff = map(gathered, (data.lower, data.upper, data.entry, data.cutoff))
         return Residuals(lower, upper, data.counts, entry, cutoff)

@@ -57,7 +57,7 @@ class Problem:
         if peak.covariance is None or peak.covariance.diagonal().max() > _WIDEST_ERROR**2:
             raise NoMaximum(
                 f"No maximum of the {self.space.family.title} likelihood could be verified: it levels off, "
-                "or keeps rising, as the parameters run to extremes. Too few failures are timed closely enough "
+                "or keeps rising, as parameters run to extremes. Too few failures are timed well enough "
                 "to settle them all. Fix the shape or a coefficient at a known value, or try a simpler law."
             )
         return peak
