@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from engine.accelerated.records import Profile
 from engine.accelerated.profile import level_at
+from engine.accelerated.records import Profile
 from engine.base.arrays import Bools, Floats, Ints, floats
 
 _ABSCISSAE, _WEIGHTS = np.polynomial.legendre.leggauss(6)
