@@ -1,6 +1,6 @@
 """What an analysis is, and what it may ask of its project."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import ClassVar, Protocol, TypeVar
 
 from engine.base.errors import InvalidModel
@@ -52,6 +52,10 @@ class Analysis(Record, frozen=True, tag_field="kind"):
     def estimate_law(self, context: Context, component: str | None = None) -> Law:
         """The law that this analysis gives to a component that it feeds."""
         raise InvalidModel(f"This is a {self.title.lower()} analysis, which estimates no law.")
+
+    def law_cautions(self, context: Context, component: str) -> Iterable[str]:
+        """Reasons not to lean on the law that it gives to this component."""
+        return ()
 
     def use_levels(self) -> Mapping[str, float | None]:
         """The stresses that its law depends on, at the levels that a component may replace."""

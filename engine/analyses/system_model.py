@@ -45,12 +45,16 @@ def system_of(context: Context, diagram: str, level: int = 1, end: End = None) -
 
 
 def has_ranges(context: Context, diagram: str) -> bool:
+    names = _component_names(context, diagram)
+    return any(isinstance(context.component(name).reliability, tuple) for name in names)
+
+
+def _component_names(context: Context, diagram: str) -> list[str]:
     compiled = compiled_of(context, diagram)
     standbys = compiled.standbys
-    names = (
+    return [
         name for e in compiled.structure.events for name in (standbys[e].members if e in standbys else (e,))
-    )
-    return any(isinstance(context.component(name).reliability, tuple) for name in names)
+    ]
 
 
 def groups_of(context: Context, compiled: Compiled) -> tuple[Joined, ...]:
@@ -150,7 +154,7 @@ def idle_events(system: System) -> list[str]:
 
 
 def model_notes(context: Context, diagram: str) -> tuple[Note, ...]:
-    """Warnings of what is drawn but has no effect."""
+    """Warnings of what is drawn but has no effect, and of laws that rest on an extrapolation."""
     problems = [problem.message for problem in wiring_problems(context.diagram(diagram))]
     if len(problems) > 3:
         problems[2:] = [f"{len(problems) - 2} more blocks are marked on the diagram."]
@@ -163,7 +167,19 @@ def model_notes(context: Context, diagram: str) -> tuple[Note, ...]:
             f" and {len(idle) - 4} more" * (len(idle) > 4)
         )
         problems.append(f"{names} cannot matter: the other components alone decide whether the system works.")
+    problems += _fit_cautions(context, diagram)
     return tuple(Note(text, warning=True) for text in problems)
+
+
+def _fit_cautions(context: Context, diagram: str) -> list[str]:
+    """One is enough to send the reader to the fits."""
+    cautions = [
+        f"“{name}” takes its law from “{fit}”. {text}"
+        for name in _component_names(context, diagram)
+        if (fit := context.component(name).fit) is not None
+        for text in context.analysis(fit).law_cautions(context, name)
+    ]
+    return [f"{cautions[0]} Like warnings: {len(cautions) - 1} more."] if len(cautions) > 1 else cautions
 
 
 def checked_times(times: tuple[float, ...]) -> Floats:

@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from engine.analyses.accelerated import AcceleratedAnalysis
 from engine.analyses.availability import AvailabilityAnalysis
 from engine.analyses.bounds import BoundsAnalysis
 from engine.analyses.compare import CompareAnalysis
@@ -28,6 +29,7 @@ AnyAnalysis = (
     | CompareAnalysis
     | CopulaFitAnalysis
     | NonparametricAnalysis
+    | AcceleratedAnalysis
 )
 """The table of analysis kinds."""
 

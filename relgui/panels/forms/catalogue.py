@@ -1,6 +1,6 @@
 """Every form, in the order of the Analysis menu."""
 
-from relgui.panels.forms import compare, dependence, life_data, maintenance, ranking, system
+from relgui.panels.forms import accelerated, compare, dependence, life_data, maintenance, ranking, system
 
 FORMS = {
     form.kind: form
@@ -14,6 +14,7 @@ FORMS = {
         ranking.FIT_ALL,
         ranking.NONPARAMETRIC,
         compare.COMPARE,
+        accelerated.ACCELERATED,
         dependence.COPULA_FIT,
     )
 }

@@ -44,7 +44,7 @@ def _rows(editing: Editing[FitAnalysis]) -> list[Row]:
         choice_row(tr("Law"), analysis.law, partial(choose, "law"), laws),
         choice_row(tr("Method"), analysis.method, partial(choose, "method"), methods),
         *((*_fixed_rows(editing), *_limit_rows(editing)) if analysis.method == "ml" else ()),
-        *_calculator_rows(editing),
+        *calculator_rows(editing),
     ]
 
 
@@ -77,16 +77,20 @@ def _limit_rows(editing: Editing[FitAnalysis]) -> list[Row]:
     analysis = editing.analysis
     sides = [("two", tr("Two-sided")), ("lower", tr("Lower only")), ("upper", tr("Upper only"))]
     methods = [(name, tr(title)) for name, title in METHOD_TITLES.items()]
-    percent = round(100 * analysis.confidence, 10)
     rows = [
         title_row(tr("Confidence limits")),
-        number_row(tr("Confidence"), percent, partial(_set_percent, editing), "%"),
+        confidence_row(editing),
         editing.choice(tr("Sides"), "side", sides, tr("A test with no failure gives only lower limits")),
         editing.choice(tr("Found by"), "interval", methods),
     ]
     if analysis.interval == "bootstrap":
         rows.append(count_row(tr("Seed"), analysis.seed, editing.setter("seed"), least=0))
     return rows
+
+
+def confidence_row(editing: Editing[Any]) -> Row:
+    percent = round(100 * editing.analysis.confidence, 10)
+    return number_row(tr("Confidence"), percent, partial(_set_percent, editing), "%")
 
 
 def _set_percent(editing: Editing[FitAnalysis], percent: float) -> None:
@@ -96,7 +100,7 @@ def _set_percent(editing: Editing[FitAnalysis], percent: float) -> None:
     editing.change(confidence=round(percent / 100, 12))
 
 
-def _calculator_rows(editing: Editing[FitAnalysis]) -> list[Row]:
+def calculator_rows(editing: Editing[Any]) -> list[Row]:
     analysis, unit = editing.analysis, editing.project.time_unit
     return [
         title_row(tr("Calculator")),

@@ -1,0 +1,139 @@
+"""The `accelerated` analysis: life in service, from a test at higher stresses."""
+
+from collections.abc import Iterable, Mapping
+from functools import partial
+from typing import Literal
+
+from msgspec import field
+from msgspec.structs import replace
+
+from engine.accelerated.action import depends_on_use
+from engine.accelerated.columns import stressed_data
+from engine.accelerated.common_shape import common_shape_test
+from engine.accelerated.estimate import AcceleratedFit
+from engine.accelerated.fit import fit_accelerated
+from engine.accelerated.profile_fit import History, fit_profile
+from engine.accelerated.profile_plots import failures_plot, profile_plot
+from engine.accelerated.records import ActsOn, ExposureName, Profile, RelationName, TemperatureUnit
+from engine.accelerated.relations import Stress
+from engine.analyses.accelerated_answers import answers, extrapolations, outline
+from engine.analyses.accelerated_checks import Relations, rank, ranking_check, shape_check
+from engine.analyses.accelerated_plots import accelerated_plots
+from engine.analyses.accelerated_subject import Condition, Subject
+from engine.analyses.analysis import Analysis, Context
+from engine.analyses.fit import FitAnalysis
+from engine.analyses.life_data import CONFIDENCE, observations
+from engine.base.errors import InvalidModel, Place
+from engine.base.plots import Plot
+from engine.base.progress import publish
+from engine.base.results import Note, Result, attempt
+from engine.fitting.intervals import Request
+from engine.laws.law import Law
+
+_PENDING = Result(notes=(Note("The confidence limits and the checks are still being found."),))
+
+
+class AcceleratedAnalysis(Analysis, frozen=True, tag="accelerated"):
+    """`stresses`, `use` and `units` are by column. `fixed` holds known coefficients, or the shape."""
+
+    data: str
+    law: str
+    stresses: dict[str, RelationName] = field(default_factory=dict)
+    use: dict[str, float] = field(default_factory=dict)
+    acts_on: ActsOn = "scale"
+    profile: Profile | None = None
+    exposure: ExposureName = "cumulative"
+    units: dict[str, TemperatureUnit] = field(default_factory=dict)
+    fixed: dict[str, float] = field(default_factory=dict)
+    confidence: float = CONFIDENCE
+    interval: Literal["profile", "fisher"] = "profile"
+    times: tuple[float, ...] = ()
+    reliabilities: tuple[float, ...] = ()
+
+    title = "Accelerated test"
+
+    def check(self) -> Request:
+        """Refuses questions that no data could answer: the same as for any fit."""
+        asked = FitAnalysis(self.data, self.law, times=self.times, reliabilities=self.reliabilities)
+        asked.check()
+        return Request(self.confidence, method=self.interval)
+
+    def stress(self, column: str) -> Stress:
+        return Stress(column, self.stresses[column], self.units.get(column))
+
+    def use_levels(self) -> Mapping[str, float | None]:
+        return {column: self.use.get(column) for column in self.stresses}
+
+    def use_of(self, context: Context, component: str | None) -> Condition:
+        """A component's own levels come before those of the analysis."""
+        return self.use | ((component is not None and context.component(component).use) or {})
+
+    def estimate_law(self, context: Context, component: str | None = None) -> Law:
+        return self.fitted(context).law_at(self.use_of(context, component))
+
+    def law_cautions(self, context: Context, component: str) -> Iterable[str]:
+        return extrapolations(self.fitted(context), self.use_of(context, component))
+
+    def fitted(self, context: Context) -> AcceleratedFit:
+        """Not yet reported at the use stress, so that a new one needs no new fit."""
+        return context.cached(("accelerated fit", self._model_key()), partial(self._fit, context))
+
+    def run(self, context: Context) -> Result:
+        request = self.check()
+        if stray := [column for column in self.use if column not in self.stresses]:
+            raise InvalidModel(f"“{stray[0]}” has a use level, but is not a stress.", Place(field="use"))
+        fit = self.fitted(context).with_use(self.use)
+        subject = Subject(fit, self.use, self.profile, context.time_unit, request)
+        result = outline(subject)
+        if context.wants_plots:
+            result += Result(plots=self._profile_plots(subject) + accelerated_plots(subject))
+            publish(result + _PENDING)
+        return result + answers(subject, self.times, self.reliabilities) + self._checks(context, subject)
+
+    def _profile_plots(self, subject: Subject) -> tuple[Plot, ...]:
+        if self.profile is None:
+            return ()
+        history, fit = History(next(iter(self.stresses)), self.profile, self.exposure), subject.fit
+        return failures_plot(history, fit, subject.unit), profile_plot(history, fit.data, subject.unit)
+
+    def _model_key(self, anchored: bool = False) -> str:
+        use = self.use if anchored or depends_on_use(self.law, self.acts_on) else {}
+        return repr(replace(self, use=use, confidence=0, interval="profile", times=(), reliabilities=()))
+
+    def _fit(self, context: Context) -> AcceleratedFit:
+        data, stresses = observations(context, self.data), [self.stress(column) for column in self.stresses]
+        use = self.use if depends_on_use(self.law, self.acts_on) else None
+        if self.profile:
+            return fit_profile(
+                data,
+                self.law,
+                stresses,
+                self.profile,
+                self.exposure,
+                use=use,
+                acts_on=self.acts_on,
+                fixed=self.fixed,
+            )
+        _, levels = stressed_data(context.columns(self.data), self.stresses)
+        return fit_accelerated(
+            data, levels, self.law, stresses, use=use, acts_on=self.acts_on, fixed=self.fixed
+        )
+
+    def _rival(self, context: Context, law: str, relations: Relations) -> AcceleratedFit:
+        """A fixed value belongs to one law or one relation, and is free in any other."""
+        kept = {n for c in relations if relations[c] == self.stresses[c] for n in self.stress(c).names}
+        if law == self.law:
+            kept |= self.fixed.keys() - {n for column in self.stresses for n in self.stress(column).names}
+        fixed = {name: value for name, value in self.fixed.items() if name in kept}
+        return replace(self, law=law, stresses=dict(relations), fixed=fixed)._fit(context)
+
+    def _checks(self, context: Context, subject: Subject) -> Result:
+        key = self._model_key(anchored=self.acts_on == "hazard")
+        rival = partial(self._rival, context)
+        ranking = context.cached(("accelerated ranking", key), lambda: rank(self.law, self.stresses, rival))
+        if self.profile:
+            return ranking_check(subject, ranking)
+        test = attempt(
+            lambda: context.cached(("shape test", key), lambda: common_shape_test(self.fitted(context)))
+        )
+        return shape_check(subject, test) + ranking_check(subject, ranking)

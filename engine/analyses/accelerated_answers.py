@@ -1,0 +1,156 @@
+"""The numbers of an accelerated test: its model, the life at the use stress, and acceleration factors."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+from engine.accelerated.estimate import AcceleratedFit
+from engine.analyses import fit_answers as ask
+from engine.analyses.accelerated_subject import Condition, Subject
+from engine.analyses.fit_answers import Answer, Interval, answer_table
+from engine.analyses.fit_notes import missing_interval_notes
+from engine.analyses.life_data import B10, sample_figures
+from engine.base.numbers import format_number
+from engine.base.progress import checkpoint
+from engine.base.results import Figure, Note, Result, attempt
+from engine.fitting.intervals import METHOD_TITLES
+
+_FEW_FAILURES = 10
+
+
+def outline(subject: Subject) -> Result:
+    """What needs no interval."""
+    fit, law, unit = subject.fit, subject.law, subject.unit
+    energies = fit.activation_energies
+    figures = (
+        Figure("Use stress", subject.describe(subject.use)),
+        Figure("B10 life in use", float(law.quantile(B10)), unit),
+        Figure("Median life in use", float(law.quantile(0.5)), unit),
+        *(
+            Figure("Activation energy" + ", fixed" * (column in fit.fixed), energy, "eV", column)
+            for column, energy in energies.items()
+        ),
+        *sample_figures(fit.data),
+    )
+    values: dict[str, object] = {
+        "parameters": fit.parameters,
+        "coefficients": fit.coefficients,
+        "log_likelihood": fit.log_likelihood,
+        "aic": fit.aic,
+    }
+    if len(energies) == 1:
+        (values["activation_energy_ev"],) = energies.values()
+    return Result(values, tuple(Note(text, warning=True) for text in _cautions(subject)), figures)
+
+
+def answers(subject: Subject, times: Sequence[float], reliabilities: Sequence[float]) -> Result:
+    fit, law, use, unit = subject.fit, subject.law, subject.use, subject.unit
+
+    def life(answer: Answer, fraction: float) -> Answer:
+        return _bounded(subject, answer, partial(fit.quantile_interval, fraction, use))
+
+    lives = {
+        "b10": life(ask.life(law, f"B10 life ({unit})", B10), B10),
+        "median": life(ask.life(law, f"Median life ({unit})", 0.5), 0.5),
+        "mean": _bounded(subject, ask.mean_life(law, unit), partial(fit.mean_interval, use)),
+    }
+    chances = [
+        _bounded(subject, ask.reliability_at(law, time, unit), partial(fit.reliability_interval, time, use))
+        for time in times
+    ]
+    ages = [life(ask.time_at(law, chance, unit), 1 - chance) for chance in reliabilities]
+    in_use, model = [*lives.values(), *chances, *ages], _model(subject)
+    factors = [_factor(subject, condition) for condition in subject.conditions]
+    values = {
+        "use": _use_values(lives, chances, ages, lambda answer: answer.number),
+        "intervals": {
+            **{name: answer.interval for name, answer in model.items() if answer.interval},
+            "use": _use_values(lives, chances, ages, lambda answer: answer.interval),
+        },
+        "acceleration": [
+            {"levels": condition, "factor": factor.number, "interval": factor.interval}
+            for condition, factor in zip(subject.conditions, factors, strict=True)
+        ],
+    }
+    request, place = subject.request, subject.describe(use)
+    limits = f"{METHOD_TITLES[request.method]} limits, two-sided, at {100 * request.confidence:g} %."
+    explained, ratio = {
+        "scale": ("ln(life)", "Life in use ÷ life on test."),
+        "hazard": ("−ln(hazard)", "Hazard on test ÷ hazard in use."),
+    }[fit.model.acts_on]
+    sections = (
+        ("Life in use", in_use, f"At {place}."),
+        (
+            "Model",
+            list(model.values()),
+            f"The law is that at {place}. Coefficients are those of {explained}.",
+        ),
+        ("Acceleration factors", factors, ratio),
+    )
+    return Result(
+        values,
+        tuple(missing_interval_notes([*in_use, *model.values(), *factors])),
+        tables=tuple(
+            answer_table(t, rows, request, f"{text} {limits}") for t, rows, text in sections if rows
+        ),
+    )
+
+
+def _use_values(
+    lives: dict[str, Answer], chances: list[Answer], ages: list[Answer], read: Callable[[Answer], object]
+) -> dict[str, object]:
+    named = {key: read(answer) for key, answer in lives.items()}
+    return {**named, "reliability": list(map(read, chances)), "lives": list(map(read, ages))}
+
+
+def _model(subject: Subject) -> dict[str, Answer]:
+    fit = subject.fit
+    labels = {
+        name: f"{label}: {stress.column}"
+        for stress in fit.stresses
+        for name, label in zip(stress.names, stress.form.labels, strict=True)
+    }
+    labels |= {
+        p.name: ask.parameter(fit.model.law, p.name, subject.unit, False).label
+        for p in fit.model.law.signature
+    }
+    estimates = fit.coefficients | fit.parameters
+    return {
+        name: Answer(f"{label}, fixed", estimates[name], None)
+        if name in fit.fixed
+        else _bounded(subject, Answer(label, estimates[name], None), partial(fit.interval, name))
+        for name, label in labels.items()
+    }
+
+
+def _factor(subject: Subject, condition: Condition) -> Answer:
+    answer = Answer(subject.describe(condition), subject.fit.acceleration(condition, subject.use), None)
+    return _bounded(subject, answer, partial(subject.fit.acceleration_interval, condition, subject.use))
+
+
+def _bounded(subject: Subject, answer: Answer, find: Callable[..., Interval]) -> Answer:
+    checkpoint()
+    return replace(answer, interval=attempt(partial(find, subject.request)))
+
+
+def extrapolations(fit: AcceleratedFit, use: Condition) -> Iterator[str]:
+    failed = fit.data.upper < math.inf
+    for column, levels in fit.levels.items():
+        low, high = levels[failed].min(), levels[failed].max()
+        if not low <= use[column] <= high:
+            seen = " to ".join(dict.fromkeys(map(format_number, (low, high))))
+            yield (
+                f"Units failed at “{column}” {seen}, so life at {format_number(use[column])} is an "
+                "extrapolation: it assumes that the relation and the failure mode hold that far."
+            )
+
+
+def _cautions(subject: Subject) -> Iterator[str]:
+    fit = subject.fit
+    yield from extrapolations(fit, subject.use)
+    for column, energy in fit.activation_energies.items():
+        if energy < 0:
+            yield f"The activation energy of “{column}” is negative, as if heat lengthened life."
+    if fit.data.failures < _FEW_FAILURES:
+        yield f"With fewer than {_FEW_FAILURES} failures, estimates are rough, and intervals tend to be narrow."

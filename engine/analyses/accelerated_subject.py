@@ -1,0 +1,55 @@
+"""A fitted accelerated test, as its tables and plots take it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from engine.accelerated.columns import groups
+from engine.accelerated.estimate import AcceleratedFit
+from engine.accelerated.records import Profile
+from engine.accelerated.relations import UNIT_TITLES
+from engine.base.errors import TooLarge
+from engine.base.numbers import format_number
+from engine.fitting.data import LifeData
+from engine.fitting.intervals import Request
+from engine.laws.law import Law
+
+Condition = Mapping[str, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    fit: AcceleratedFit
+    use: Condition
+    profile: Profile | None
+    unit: str
+    request: Request
+
+    @cached_property
+    def law(self) -> Law:
+        return self.fit.law_at(self.use)
+
+    @cached_property
+    def samples(self) -> list[tuple[dict[str, float], LifeData]]:
+        """The units held at each constant stress. Empty if the stress varies, or has too many levels."""
+        try:
+            return [] if self.profile else groups(self.fit.data, self.fit.levels)
+        except TooLarge:
+            return []
+
+    @property
+    def conditions(self) -> list[dict[str, float]]:
+        """The tested stresses to compare with the use stress."""
+        if self.profile is None:
+            return [condition for condition, _ in self.samples]
+        stress = self.fit.stresses[0]
+        levels = sorted(level for level in set(self.profile.levels) if level > 0 or not stress.form.positive)
+        return [{**self.use, stress.column: level} for level in levels]
+
+    def describe(self, condition: Condition) -> str:
+        return ", ".join(
+            f"{format_number(condition[stress.column])} {UNIT_TITLES[stress.unit]}"
+            if stress.unit
+            else f"{stress.column} {format_number(condition[stress.column])}"
+            for stress in self.fit.stresses
+        )

@@ -1,0 +1,145 @@
+"""The form of an accelerated test."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from engine.accelerated.fit import ACCELERATED_LAWS
+from engine.accelerated.records import RelationName
+from engine.accelerated.relations import RELATIONS, UNIT_TITLES, Stress, temperature_unit
+from engine.analyses.accelerated import AcceleratedAnalysis
+from engine.base.errors import InvalidModel
+from engine.base.results import attempt
+from engine.fitting.intervals import METHOD_TITLES
+from engine.laws.catalogue import LAWS
+from engine.project.model import Project
+from engine.tables.columns import Columns, is_text
+from engine.tables.headers import read_header
+from engine.tables.kinds import ROLE_TITLES, stress_columns
+from engine.tables.vocabulary import TEMPERATURE_WORDS
+from relgui.base.text import tr
+from relgui.panels.forms.editing import AnalysisForm, Editing
+from relgui.panels.forms.life_data import calculator_rows, confidence_row
+from relgui.panels.forms.profile import profile_rows
+from relgui.widgets.form import Row, choice_row, note_row, optional_number_row, title_row
+
+_Editing = Editing[AcceleratedAnalysis]
+
+
+def _columns(project: Project, data: str) -> Columns:
+    return (data in project.datasets and project.datasets[data].columns) or Columns({})
+
+
+def _create(project: Project, data: str) -> AcceleratedAnalysis:
+    """No use level is guessed: the lives that follow from it would look like an answer."""
+    columns = _columns(project, data)
+    varied = [name for name in stress_columns(columns) if len(set(columns[name].tolist())) > 1]
+    return AcceleratedAnalysis(data, "weibull", {n: _usual_relation(columns, n) for n in varied})
+
+
+def _usual_relation(columns: Columns, name: str) -> RelationName:
+    if any(word in TEMPERATURE_WORDS for word in read_header(name).words.split()):
+        return "arrhenius"
+    return "exponential" if (columns[name] <= 0).any() else "inverse-power"
+
+
+def _rows(editing: _Editing) -> list[Row]:
+    analysis, columns = editing.analysis, _columns(editing.project, editing.analysis.data)
+    numeric = [name for name in columns if name not in ROLE_TITLES and not is_text(columns[name])]
+    offered = dict.fromkeys([*([] if analysis.profile else numeric), *analysis.stresses])
+    laws = [(name, tr(LAWS[name].title)) for name in ACCELERATED_LAWS]
+    actions = [("scale", tr("Scale of life")), ("hazard", tr("Hazard"))]
+    methods = [(name, tr(title)) for name, title in METHOD_TITLES.items() if name in ("profile", "fisher")]
+    return [
+        editing.data(),
+        choice_row(tr("Law"), analysis.law, partial(_set_law, editing), laws),
+        *_shape_rows(editing),
+        editing.choice(tr("Stress acts on"), "acts_on", actions),
+        *(row for column in offered for row in _stress_rows(editing, column)),
+        *([] if offered else [note_row(tr("The data has no column of stresses."))]),
+        *profile_rows(editing),
+        title_row(tr("Confidence limits")),
+        confidence_row(editing),
+        editing.choice(tr("Found by"), "interval", methods),
+        *calculator_rows(editing),
+    ]
+
+
+def _shape_rows(editing: _Editing) -> Iterator[Row]:
+    if family := LAWS.get(editing.analysis.law):
+        for parameter in family.signature:
+            if not parameter.dimension and parameter.name != family.time_scale:
+                yield _fixed_row(editing, parameter.name, tr(parameter.label))
+
+
+def _stress_rows(editing: _Editing, column: str) -> Iterator[Row]:
+    analysis = editing.analysis
+    chosen = analysis.stresses.get(column)
+    relations = [(None, tr("Not used")), *((name, tr(each.title)) for name, each in RELATIONS.items())]
+    yield title_row(column)
+    yield choice_row(tr("Relation"), chosen, partial(_set_relation, editing, column), relations)
+    if chosen is None:
+        return
+    unit = analysis.units.get(column, temperature_unit(column)) if RELATIONS[chosen].thermal else None
+    if RELATIONS[chosen].thermal and (column in analysis.units or unit is None):
+        yield choice_row(tr("Unit"), unit, partial(_put, editing, "units", column), list(UNIT_TITLES.items()))
+    yield optional_number_row(
+        tr("Use level"),
+        analysis.use.get(column),
+        partial(_set_use, editing, column),
+        UNIT_TITLES[unit] if unit else "",
+        tr("Needed"),
+        tr("The stress in service, in the unit of the test."),
+    )
+    for name, label in zip(Stress(column, chosen, "K").names, RELATIONS[chosen].labels, strict=True):
+        yield _fixed_row(editing, name, tr(label))
+
+
+def _fixed_row(editing: _Editing, name: str, label: str) -> Row:
+    hint = tr("Leave it empty to estimate it, or type a known value.")
+    fix = partial(_put, editing, "fixed", name)
+    return optional_number_row(label, editing.analysis.fixed.get(name), fix, "", tr("Estimated"), hint)
+
+
+def _put(editing: _Editing, field: str, key: str, value: object) -> None:
+    entries = getattr(editing.analysis, field)
+    editing.change(**{field: _without(entries, key) if value is None else entries | {key: value}})
+
+
+def _set_law(editing: _Editing, law: str) -> None:
+    old = LAWS.get(editing.analysis.law)
+    shapes = [parameter.name for parameter in old.signature] if old else []
+    editing.change(law=law, fixed=_without(editing.analysis.fixed, *shapes))
+
+
+def _set_relation(editing: _Editing, column: str, relation: RelationName | None) -> None:
+    analysis = editing.analysis
+    # A coefficient means something else under another relation.
+    fixed = _without(analysis.fixed, *Stress(column, "quadratic").names)
+    if relation:
+        editing.change(stresses=analysis.stresses | {column: relation}, fixed=fixed)
+    else:
+        stresses, use = _without(analysis.stresses, column), _without(analysis.use, column)
+        editing.change(stresses=stresses, use=use, fixed=fixed)
+
+
+def _set_use(editing: _Editing, column: str, level: float | None) -> None:
+    if level is None:
+        raise InvalidModel(tr("Type a number."))
+    if isinstance(stress := attempt(partial(editing.analysis.stress, column)), Stress):
+        stress.expand({column: level})
+    _put(editing, "use", column, level)
+
+
+def _without(entries: dict[str, Any], *keys: str) -> dict[str, Any]:
+    return {key: value for key, value in entries.items() if key not in keys}
+
+
+ACCELERATED = AnalysisForm(
+    AcceleratedAnalysis,
+    "datasets",
+    "Finds the life in service from a test at higher stresses. A block can take it as its law.",
+    _create,
+    _rows,
+    takes=("accelerated",),
+)
