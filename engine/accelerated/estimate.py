@@ -151,7 +151,7 @@ class AcceleratedFit:
         return self._interval(lambda model: _acceleration(model, levels, use), LOG, request)
 
     def draws(self, count: int, random: np.random.Generator, levels: Levels) -> Law:
-        """A stacked law that scatters by the sampling error. One seed gives the same error at every stress."""
+        """A stacked law that scatters by the sampling error. One seed gives one error at every stress."""
         if count < 1:
             raise InvalidModel(f"At least one law must be drawn, not {count}.", Place(field="count"))
         models = self._inference.draws(count, random)

@@ -63,7 +63,7 @@ def _move_together(pair: Sequence[Stress], levels: Mapping[str, Floats]) -> bool
         return False
     distinct = {pair[0].column: cells.real, pair[1].column: cells.imag}
     scales = list(distinct.values()), [stress.expand(distinct)[0][0] for stress in pair]
-    return any(abs(np.corrcoef(scale)[0, 1]) > _IN_STEP for scale in scales)
+    return any(abs(np.corrcoef(scale).flat[1]) > _IN_STEP for scale in scales)
 
 
 def _independent(terms: Floats) -> bool:

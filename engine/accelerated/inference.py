@@ -21,8 +21,8 @@ _OfPoint = Callable[[Floats], Floats]
 
 _STEP = 1e-5
 _KNOTS = 5
-_SLACK = 0.1
-"""The give of the spring that holds a quantity, in standard errors."""
+_CLOSE = 1e-5
+"""A fall in log-likelihood this near to the one sought ends the search."""
 _FARTHEST = 200.0
 """In standard errors. A quantity that can go this far is not bounded by the data."""
 
@@ -77,7 +77,7 @@ class Inference:
     def _reach(self, of_point: _OfPoint, critical: float) -> tuple[float, float]:
         """The ends of the profile interval, in standard errors from the estimate.
 
-        A stiff spring pulls the quantity towards a target. Wherever the point comes to rest, it is the
+        A spring pulls the quantity towards a target. Wherever the point comes to rest, it is the
         likeliest with that value of the quantity, so no quantity needs a parametrisation of its own.
         """
         estimate, error = float(of_point(self.peak.point)), float(self._error(of_point))
@@ -93,25 +93,25 @@ class Inference:
         def drop(target: float) -> float:
             start = rests[max((t for t in rests if 0 <= t / target <= 1), key=abs)]
             rests[target] = self._pulled(distance, target, start)
-            return self.peak.value - self.problem.objective(rests[target]).value
+            fall = self.peak.value - self.problem.objective(rests[target]).value
+            return critical**2 / 2 if abs(fall - critical**2 / 2) < _CLOSE else fall
 
-        low, high = profile_interval(drop, 0.0, 1.0, critical, (-_FARTHEST, _FARTHEST))
+        low, high = profile_interval(drop, 0.0, 2.0, critical, (-_FARTHEST, _FARTHEST))
         low, high = (distance(rests[end]) if math.isfinite(end) else end for end in (low, high))
         return low, high
 
     def _pulled(self, distance: Callable[[Floats], float], target: float, start: Floats) -> Floats:
         expanded = differentiated(distance)
+        give = max(1.0, abs(target) / 12)  # A stiff spring would make a narrow, curved valley.
 
         def objective(point: Floats) -> Local:
             height, held = self.problem.objective(point), expanded(point)
             if not (height.finite and held.finite):
                 return OUTSIDE
             stretch = held.value - target
-            force = stretch / _SLACK**2
+            force = stretch / give**2
             # Far from rest the force is huge, and its share of the curvature would only shorten the steps.
-            bend = np.outer(held.gradient, held.gradient) / _SLACK**2 + held.hessian * force * (
-                abs(force) < 10
-            )
+            bend = np.outer(held.gradient, held.gradient) / give**2 + held.hessian * force * (abs(force) < 10)
             return Local(
                 height.value - force * stretch / 2,
                 height.gradient - force * held.gradient,
