@@ -53,10 +53,10 @@ def ages_of(terms: Terms) -> Floats:
 def log_likelihood(terms: Terms, grid: Grid, exposed: Exposed) -> float:
     """The one likelihood, on a grid that holds `ages_of(terms)`."""
     log_r = exposed.log_reliability
+    height = total(terms.failures.weights, grid.at(terms.failures.at, exposed.log_density))
+    height += total(terms.survivals.weights, grid.at(terms.survivals.at, log_r))
+    if not terms.spans.weights.size:
+        return height
     lower, upper = grid.at(terms.spans.lower, log_r), grid.at(terms.spans.upper, log_r)
     between = log_chance_between((lower, upper), (log_one_minus_exp(lower), log_one_minus_exp(upper)))
-    return (
-        total(terms.failures.weights, grid.at(terms.failures.at, exposed.log_density))
-        + total(terms.survivals.weights, grid.at(terms.survivals.at, log_r))
-        + total(terms.spans.weights, between)
-    )
+    return height + total(terms.spans.weights, between)
