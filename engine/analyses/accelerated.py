@@ -24,7 +24,6 @@ from engine.analyses.analysis import Analysis, Context
 from engine.analyses.fit import FitAnalysis
 from engine.analyses.life_data import CONFIDENCE, observations
 from engine.base.errors import InvalidModel, Place
-from engine.base.plots import Plot
 from engine.base.progress import publish
 from engine.base.results import Note, Result, attempt
 from engine.fitting.intervals import Request
@@ -66,7 +65,11 @@ class AcceleratedAnalysis(Analysis, frozen=True, tag="accelerated"):
 
     def use_of(self, context: Context, component: str | None) -> Condition:
         """A component's own levels come before those of the analysis."""
-        return self.use | ((component is not None and context.component(component).use) or {})
+        use = self.use | ((component is not None and context.component(component).use) or {})
+        if missing := [column for column in self.stresses if column not in use]:
+            message = f"Give the use level of “{missing[0]}”: the stress that units meet in service."
+            raise InvalidModel(message, Place(field="use"))
+        return use
 
     def estimate_law(self, context: Context, component: str | None = None) -> Law:
         return self.fitted(context).law_at(self.use_of(context, component))
@@ -82,19 +85,22 @@ class AcceleratedAnalysis(Analysis, frozen=True, tag="accelerated"):
         request = self.check()
         if stray := [column for column in self.use if column not in self.stresses]:
             raise InvalidModel(f"“{stray[0]}” has a use level, but is not a stress.", Place(field="use"))
-        fit = self.fitted(context).with_use(self.use)
+        fit = self.fitted(context).with_use(self.use_of(context, None))
         subject = Subject(fit, self.use, self.profile, context.time_unit, request)
         result = outline(subject)
         if context.wants_plots:
-            result += Result(plots=self._profile_plots(subject) + accelerated_plots(subject))
+            bare = Subject(fit, self.use, self.profile, subject.unit, request, banded=False)
+            publish(result + self._plots(bare) + _PENDING)
+            result += self._plots(subject)
             publish(result + _PENDING)
         return result + answers(subject, self.times, self.reliabilities) + self._checks(context, subject)
 
-    def _profile_plots(self, subject: Subject) -> tuple[Plot, ...]:
-        if self.profile is None:
-            return ()
-        history, fit = History(next(iter(self.stresses)), self.profile, self.exposure), subject.fit
-        return failures_plot(history, fit, subject.unit), profile_plot(history, fit.data, subject.unit)
+    def _plots(self, subject: Subject) -> Result:
+        plots, fit, unit = accelerated_plots(subject), subject.fit, subject.unit
+        if self.profile:
+            history = History(next(iter(self.stresses)), self.profile, self.exposure)
+            plots = (failures_plot(history, fit, unit), profile_plot(history, fit.data, unit), *plots)
+        return Result(plots=plots)
 
     def _model_key(self, anchored: bool = False) -> str:
         use = self.use if anchored or depends_on_use(self.law, self.acts_on) else {}

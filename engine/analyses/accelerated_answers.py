@@ -153,4 +153,4 @@ def _cautions(subject: Subject) -> Iterator[str]:
         if energy < 0:
             yield f"The activation energy of “{column}” is negative, as if heat lengthened life."
     if fit.data.failures < _FEW_FAILURES:
-        yield f"With fewer than {_FEW_FAILURES} failures, estimates are rough, and intervals tend to be narrow."
+        yield f"With under {_FEW_FAILURES} failures, estimates are rough, and intervals often too narrow."

@@ -34,7 +34,7 @@ def shape_check(subject: Subject, test: ShapeTest | Refusal) -> Result:
         f"p = {format_number(test.p_value, 2)}."
     )
     left_out = f" Levels left out for want of failures: {test.left_out}." if test.left_out else ""
-    rows = [
+    rows: list[tuple[Value, ...]] = [
         (subject.describe(levels), own.data.failures, *own.law.parameters.values())
         for levels, own in test.separate
     ]

@@ -1,11 +1,12 @@
 """The plots of an accelerated test. The use stress has colour 0 in all of them."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from engine.accelerated.relations import Stress
+from engine.accelerated.relations import Levels, Stress
 from engine.analyses.accelerated_subject import Subject
 from engine.analyses.fit_plots.paper import paper_for, probability_plot
 from engine.analyses.fit_plots.series import Line, Sample, if_possible
@@ -19,7 +20,7 @@ _TIME_POINTS = 200
 
 
 def accelerated_plots(subject: Subject) -> tuple[Plot, ...]:
-    drawings = (
+    drawings: tuple[Callable[[], Plot | None], ...] = (
         partial(_paper, subject),
         *(partial(_life_against, subject, stress) for stress in subject.fit.stresses),
         partial(_survival, subject),
@@ -35,7 +36,7 @@ def _lines(subject: Subject) -> list[Line]:
         Line(subject.describe(condition), fit.law_at(condition), colour)
         for colour, condition in enumerate(subject.conditions, 1)
     ]
-    limits = partial(fit.reliability_band, levels=use, request=subject.request)
+    limits = partial(fit.reliability_band, levels=use, request=subject.request) if subject.banded else None
     return [
         *tested,
         Line(f"Use: {subject.describe(use)}", subject.law, 0, limits, f"Use: {_limits(subject)}"),
@@ -61,7 +62,7 @@ def _life_against(subject: Subject, stress: Stress) -> Plot:
     fit, column = subject.fit, stress.column
     ends = np.append(fit.levels[column], subject.use[column])
     grid = (np.geomspace if stress.form.positive else np.linspace)(ends.min(), ends.max(), _STRESS_POINTS)
-    along = {**subject.use, column: grid}
+    along: Levels = {**subject.use, column: grid}
     law = fit.law_at(along)
     layers: list[Layer] = [
         Curve("Median life", grid, law.quantile(0.5), colour=0),
@@ -69,7 +70,7 @@ def _life_against(subject: Subject, stress: Stress) -> Plot:
         Marker("Use", subject.use[column]),
         *_observed(subject, column),
     ]
-    if band := if_possible(lambda: fit.quantile_band(0.5, along, subject.request)):
+    if subject.banded and (band := if_possible(lambda: fit.quantile_band(0.5, along, subject.request))):
         layers.append(Band(f"Median: {_limits(subject)}", grid, *band, colour=0))
     held = ", other stresses as in use" if len(fit.stresses) > 1 else ""
     life = Axis(f"Life{held} ({subject.unit})", log=True)
@@ -102,7 +103,7 @@ def _survival(subject: Subject) -> Plot:
     layers: list[Layer] = [
         Curve(ln.label, times, ln.law.reliability(times), colour=ln.colour) for ln in lines
     ]
-    if band := if_possible(lambda: subject.fit.reliability_band(times, subject.use, subject.request)):
+    if (limits := lines[-1].limits) and (band := if_possible(partial(limits, times))):
         layers.append(Band(lines[-1].limits_label, times, *band, colour=0))
     return Plot("Reliability", replace(time_axis(subject.unit), log=True), RELIABILITY_AXIS, tuple(layers))
 

@@ -24,6 +24,8 @@ class Subject:
     profile: Profile | None
     unit: str
     request: Request
+    banded: bool = True
+    """Whether plots show confidence bands, which take far longer than their curves."""
 
     @cached_property
     def law(self) -> Law:

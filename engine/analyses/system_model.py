@@ -179,7 +179,7 @@ def _fit_cautions(context: Context, diagram: str) -> list[str]:
         if (fit := context.component(name).fit) is not None
         for text in context.analysis(fit).law_cautions(context, name)
     ]
-    return [f"{cautions[0]} Like warnings: {len(cautions) - 1} more."] if len(cautions) > 1 else cautions
+    return [f"{cautions[0]} ({len(cautions) - 1} more of this kind.)"] if len(cautions) > 1 else cautions
 
 
 def checked_times(times: tuple[float, ...]) -> Floats:
