@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from engine.accelerated.action import shifted
+from engine.accelerated.action import hazard_power, shifted
 from engine.accelerated.design import Design
 from engine.accelerated.model import Model
 from engine.accelerated.relations import Levels
@@ -33,8 +33,11 @@ class ConstantStress:
 
     def log_likelihood(self, model: Model) -> float:
         shifts = self._shifts(model)
-        sum_of = self._on_scale if model.acts_on == "scale" else self._on_hazard
-        return sum_of(model.law, *(shifts[rows] for rows in self.rows))
+        # A multiplied hazard that is also a stretch of time is summed as one, which loses no digits.
+        power = 1.0 if model.acts_on == "scale" else hazard_power(model.law)
+        if power is None:
+            return self._on_hazard(model.law, *(shifts[rows] for rows in self.rows))
+        return self._on_scale(model.law, *(shifts[rows] / power for rows in self.rows))
 
     def cumulative_hazard(self, model: Model, times: Floats) -> Floats:
         return shifted(model.law, self._shifts(model), model.acts_on).cumulative_hazard(times)

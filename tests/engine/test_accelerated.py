@@ -200,3 +200,9 @@ def test_stresses_follow_their_rows():
     assert levels["v"].tolist() == (10 * data.lower).tolist() == [10, 30, 20, 30]
     with pytest.raises(InvalidData, match="Row 3"):
         stressed_data(Columns({**columns, "v": np.array([10, 5, np.nan, 30])}), ["v"])
+
+
+def test_a_steep_weibull_has_one_maximum_on_scale_and_on_hazard():
+    data, levels = simulated(6, make_law("weibull", shape=30, scale=100), size=12)
+    scale, hazard = (fit_accelerated(data, levels, "weibull", LOAD, acts_on=on) for on in ("scale", "hazard"))
+    assert hazard.log_likelihood == pytest.approx(scale.log_likelihood)
