@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Literal
 
+import numpy as np
 from msgspec import field
 from msgspec.structs import replace
 
@@ -28,6 +29,7 @@ from engine.base.progress import publish
 from engine.base.results import Note, Result, attempt
 from engine.fitting.intervals import Request
 from engine.laws.law import Law
+from engine.tables.kinds import stress_columns
 
 _PENDING = Result(notes=(Note("The confidence limits and the checks are still being found."),))
 
@@ -87,13 +89,22 @@ class AcceleratedAnalysis(Analysis, frozen=True, tag="accelerated"):
             raise InvalidModel(f"“{stray[0]}” has a use level, but is not a stress.", Place(field="use"))
         fit = self.fitted(context).with_use(self.use_of(context, None))
         subject = Subject(fit, self.use, self.profile, context.time_unit, request)
-        result = outline(subject)
+        result = outline(subject) + Result(notes=self._pooling_notes(context))
         if context.wants_plots:
             bare = Subject(fit, self.use, self.profile, subject.unit, request, banded=False)
             publish(result + self._plots(bare) + _PENDING)
             result += self._plots(subject)
             publish(result + _PENDING)
         return result + answers(subject, self.times, self.reliabilities) + self._checks(context, subject)
+
+    def _pooling_notes(self, context: Context) -> tuple[Note, ...]:
+        columns = context.columns(self.data)
+        modelled = () if self.profile else self.stresses
+        return tuple(
+            Note(f"Rows differ in “{name}”, which the model leaves out.", warning=True)
+            for name in stress_columns(columns)
+            if name not in modelled and len(np.unique(columns[name])) > 1
+        )
 
     def _plots(self, subject: Subject) -> Result:
         plots, fit, unit = accelerated_plots(subject), subject.fit, subject.unit

@@ -86,3 +86,9 @@ def test_a_step_test_gives_time_on_test_per_failure():
     result = Runner(plots=True).run(PROJECT, stepped)
     assert result.values["use"]["mean"] == pytest.approx((2 + 8 + 4 * 10) / 2, rel=1e-5)
     assert "Stress profile" in [plot.title for plot in result.plots]
+
+
+def test_a_stress_that_varies_outside_the_model_is_warned_of():
+    columns = Columns.from_lists({**PROJECT.datasets["d"].columns.to_lists(), "voltage": [5, 6] * 3})
+    result = Runner().run(replace(PROJECT, datasets={"d": Dataset(columns=columns)}), TEST)
+    assert [note.warning for note in result.notes if "“voltage”" in note.text] == [True]

@@ -20,6 +20,7 @@ def page(qtbot, workbench):
     offer_rows(workbench, "oven", "accelerated")[1].commit(None)
     shown = AnalysisPage(workbench, "Accelerated test: oven")
     qtbot.addWidget(shown)
+    shown.show()
     choose(shown, "Law", "Exponential")
     choose(shown, "Relation", "Arrhenius")
     choose(shown, "Unit", "K")
