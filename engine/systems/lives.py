@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.base.arrays import Floats, floats
+from engine.laws.catalogue import LAWS
 from engine.laws.law import Law
 from engine.systems.chances import Chances
 
@@ -54,7 +55,7 @@ class Lives:
         self.each = tuple(lives)
         rows = defaultdict(list)
         for row, life in enumerate(lives):
-            rows[type(life) if isinstance(life, Law) else life].append(row)
+            rows[type(life) if type(life) in LAWS.values() else life].append(row)
         self._groups = [(np.array(at), _stacked([lives[row] for row in at])) for at in rows.values()]
 
     @property

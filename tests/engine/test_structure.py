@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 
+from engine.accelerated.action import Powered
 from engine.base.errors import InvalidModel, TooLarge
 from engine.laws.catalogue import make_law
 from engine.systems.bounds.bracket import Given
@@ -115,3 +116,9 @@ def test_too_many_sets_are_counted_but_not_listed():
     assert wide.structure.path_sets.count == 2**80
     with pytest.raises(TooLarge):
         METHODS["esary_proschan"].bracket(Given.of(wide), np.zeros(1))
+
+
+def test_blocks_under_different_hazard_multipliers_keep_their_own():
+    base = make_law("lognormal", mu=0, sigma=1)
+    series = system(oracle.drawn("in A B out"), Powered(base, 2.0), Powered(base, 3.0))
+    assert series.at(np.ones(1)).works == pytest.approx([0.5**5])

@@ -141,5 +141,5 @@ ACCELERATED = AnalysisForm(
     "Finds the life in service from a test at higher stresses. A block can take it as its law.",
     _create,
     _rows,
-    takes=("accelerated",),
+    takes=("accelerated", "lifetimes", "inspections"),  # A step-stress test has no stress column.
 )
