@@ -23,6 +23,10 @@ _SETTLED = 1e-15
 _QUADRATIC = 1e-6
 """Below this squared distance, rounding may hide a step's gain, and the step is taken on trust."""
 _DIFFERENCE = 1e-4
+_DOUBT = 1e3
+"""Terms that cancel can make rounding this many times what the noise is taken to be."""
+_LEVEL = 1e-12
+"""Heights that differ by less than this share are the same but for rounding."""
 
 
 class Local(NamedTuple):
@@ -75,6 +79,8 @@ def maximise(objective: Objective, start: Floats, directions: Floats | None = No
         distance, stride = float(step @ here.gradient), float((np.abs(step) / (1 + np.abs(point))).max())
         if distance < _SETTLED + here.noise * _DIFFERENCE**2 or stalls > _MOST_STALLS:
             if curved and stride < _SHRUNK and distance < _QUADRATIC:
+                if _is_plateau(objective, point, here, covariance):
+                    break
                 return Peak(point + step, here.value, covariance)
             break
         moved = _advance(objective, point, here, step / max(1.0, stride / 4))
@@ -83,6 +89,23 @@ def maximise(objective: Objective, start: Floats, directions: Floats | None = No
         stalls += moved[1].value <= here.value
         point, here = moved
     return Peak(point, here.value)
+
+
+def _is_plateau(objective: Objective, point: Floats, here: Local, covariance: Floats) -> bool:
+    """Far along a ridge, slope and curvature are both rounding, and can mimic a very wide peak.
+
+    A true one is not still level a unit stride away, but has fallen about as its curvature foretells.
+    """
+    variances, axes = np.linalg.eigh(np.nan_to_num(covariance))
+    for wide in np.flatnonzero(variances * max(1.0, _DOUBT * here.noise) > 1):
+        stride, across = axes[:, wide], np.arange(len(point)) != wide
+        level = max(_LEVEL * (1 + abs(here.value)), 1 / (_DOUBT * variances[wide]))
+        for there in objective(point + stride), objective(point - stride):
+            # Rounding also tilts the axis, so the stride ends a little below the crest of the ridge.
+            regained = variances[across] @ (there.gradient @ axes[:, across]) ** 2 / 2 if there.finite else 0
+            if abs(there.value + regained - here.value) < level:
+                return True
+    return False
 
 
 def _inverse_curvature(information: Floats, noise: float) -> tuple[Floats, bool]:
