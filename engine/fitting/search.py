@@ -9,7 +9,9 @@ import numpy as np
 from engine.fitting import existence
 from engine.fitting.climbing import SAME_HEIGHT, Found, Problem, highest, plain, rough
 from engine.fitting.likelihood import Terms
+from engine.fitting.surface_gamma import NarrowGammaSurface
 from engine.fitting.surface_generic import first_failed, last_working
+from engine.laws.gamma import Gamma
 from engine.laws.law import Law
 from engine.laws.power_tails import Lomax, Pareto
 from engine.laws.weibull import Exponential, Weibull
@@ -17,6 +19,8 @@ from engine.laws.weibull_bounded import TruncatedWeibull, Weibull3
 
 _GAPS = np.append(np.linspace(1, 0.3, 8), np.geomspace(0.2, 1e-7, 22))
 """How far before the first failure the support may start, as a share of that failure's age."""
+_NARROW = (30.0, 2e5)
+"""The Weibull shapes of data that needs the gamma law's narrow surface. Beyond them, its limits are noise."""
 
 
 def search(family: type[Law], terms: Terms, fixed: Mapping[str, float]) -> Found:
@@ -41,6 +45,16 @@ def _weibull3(problem: Problem) -> Found:
     if verified := [peak for peak in peaks if peak.summit.covariance is not None]:
         return highest(*verified)
     raise existence.no_location(first, rises=heights[1] > heights[0])
+
+
+def _gamma(problem: Problem) -> Found:
+    weibull = {} if problem.fixed else rough(Weibull, problem.terms)
+    if _NARROW[0] < weibull.get("shape", 0.0) < _NARROW[1]:
+        like = Weibull(**weibull)
+        surface = NarrowGammaSurface(6 * (like.shape / math.pi) ** 2, like.mean, problem.terms)
+        if (summit := surface.summit()).covariance is not None:
+            return Found(surface, summit)
+    return plain(problem)
 
 
 def _lomax(problem: Problem) -> Found:
@@ -111,6 +125,7 @@ def _truncated_weibull(problem: Problem) -> Found:
 
 _SEARCHES: dict[type[Law], Callable[[Problem], Found]] = {
     Weibull3: _weibull3,
+    Gamma: _gamma,
     Lomax: _lomax,
     Pareto: _pareto,
     TruncatedWeibull: _truncated_weibull,
