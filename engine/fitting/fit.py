@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.base.arrays import Bools, Floats, floats
-from engine.base.errors import InvalidModel, Place
+from engine.base.errors import InvalidModel, NotIdentifiable, Place
 from engine.fitting.data import LifeData
 from engine.fitting.existence import require_maximum, require_support, search_failed
 from engine.fitting.inference import Inference
@@ -121,7 +121,18 @@ class Fit:
     ) -> Interval:
         """For the mean life."""
         quantity = Quantity(lambda law: law.mean, life_scale(self.law))
-        return self._interval(quantity, Request(confidence, side, method, seed))
+        low, high = self._interval(quantity, Request(confidence, side, method, seed))
+        if method != "profile" or high == math.inf or self.boundary or not self.data.truncated:
+            return low, high
+        # Truncation can bend the region into an endless ridge, which the median's search follows better.
+        # No law of positive lives has a mean below half its median.
+        least = self.quantile_interval(0.5, confidence, side)[1] / 2 if quantity.scale is LOG else high
+        if high < least < math.inf:
+            raise NotIdentifiable(
+                "The truncation leaves the likelihood too flat for an upper limit on the mean to be found. "
+                "Use the limits on the median."
+            )
+        return low, max(high, least)
 
     def reliability_interval(
         self,

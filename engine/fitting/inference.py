@@ -16,6 +16,7 @@ from engine.fitting.location_scale import LocationScaleSurface
 from engine.fitting.profile import profile_interval
 from engine.fitting.quantities import LOG, LOG_HAZARD, Quantity
 from engine.fitting.region import Region
+from engine.fitting.spike import SpikeFreeRegion, has_spike
 from engine.laws.law import Law
 
 Ends = tuple[float | Floats, float | Floats]
@@ -62,8 +63,8 @@ class Inference:
         if quantity.of(self.law).ndim:
             return envelope(quantity, self._edge(critical))
         estimate, highest, region = float(quantity.of(self.law)), quantity.highest, self.region
-        ends = [estimate]
-        if highest and regular:
+        ends, spike_free = [estimate], self._spike_free
+        if highest and regular and not spike_free:
             error, limits, top = float(region.error(quantity)), quantity.scale.limits, region.summit.value
             ends += profile_interval(lambda at: top - highest(at), estimate, error, critical, limits)
             if isinstance(region.surface, LocationScaleSurface):
@@ -71,20 +72,31 @@ class Inference:
         # On an awkward surface either search may stop short, but neither can go too far.
         if self.boundary:
             ends += map(float, envelope(quantity, self._edge(critical)))
+        elif spike_free:
+            ends += spike_free.extremes(quantity, critical, self._edge(critical))
         else:
             ends += region.extremes(quantity, critical)
-        if quantity.scale is LOG and math.isfinite(estimate):
+        gives_up = not isinstance(region.surface, LocationScaleSurface)
+        if gives_up and quantity.scale is LOG and math.isfinite(estimate):
             ends = [math.copysign(math.inf, x - estimate) if is_endless(x, estimate) else x for x in ends]
         return min(ends), max(ends)
 
+    @property
+    def _spike_free(self) -> SpikeFreeRegion | None:
+        spiked = has_spike(self.law, self.region.terms, self.fixed)
+        return SpikeFreeRegion(self.region, self.law, self.fixed) if spiked else None
+
     def _edge(self, critical: float) -> list[Law]:
         if critical not in self._edges:
-            self._edges[critical] = (
-                boundary_edge(self.region, self.law, self.fixed, self.boundary[0], critical)
-                if self.boundary
-                else [self.law, *self.region.edge(critical)]
-            )
+            self._edges[critical] = self._find_edge(critical)
         return self._edges[critical]
+
+    def _find_edge(self, critical: float) -> list[Law]:
+        if self.boundary:
+            return boundary_edge(self.region, self.law, self.fixed, self.boundary[0], critical)
+        if spike_free := self._spike_free:
+            return spike_free.edge(critical)
+        return [self.law, *self.region.edge(critical)]
 
     def _fisher(self, quantity: Quantity, request: Request) -> Ends:
         estimate, error = quantity.of(self.law), self.region.error(quantity)
