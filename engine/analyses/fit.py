@@ -110,7 +110,8 @@ class FitAnalysis(Analysis, frozen=True, tag="fit"):
         if fit and slow:
             publish(outline + _PENDING)
         if context.wants_plots:
-            outline += Result(plots=fit_plots(context, self.data, law, fit, self.confidence))
+            plots = fit_plots(context, self.data, law, fit, self.confidence)
+            outline += Result(notes=tuple(fit_notes.plot_notes(data)), plots=plots)
             if fit and slow:
                 publish(outline + _PENDING)
         return outline + self._answered(context, law, fit, request) + quality(data, law, fit)

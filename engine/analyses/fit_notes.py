@@ -9,6 +9,7 @@ from engine.base.numbers import format_number
 from engine.base.results import Note
 from engine.fitting.data import LifeData
 from engine.fitting.intervals import Request
+from engine.fitting.spike import LEAST_SHAPE
 from engine.laws.law import Law
 
 _SHAPE_SETS_TREND = ("weibull", "weibull3", "gamma")
@@ -19,7 +20,13 @@ def trend_notes(law: Law, shape: Answer | None, request: Request) -> Iterator[No
     if law.name not in _SHAPE_SETS_TREND or shape is None or not isinstance(shape.interval, tuple):
         return
     (low, high), level = shape.interval, f"{100 * request.confidence:g} % confidence"
-    if low > 1:
+    if law.name == "weibull3" and low == LEAST_SHAPE:
+        yield Note(
+            "The shape’s lower limit of 1 is a convention: below it the likelihood is unbounded at the first "
+            "failure, so all the limits assume a shape of 1 or more. The data does not rule out a lower one.",
+            warning=True,
+        )
+    elif low > 1:
         yield Note(f"Wear-out: the shape is above 1 with {level}, so the hazard rises with age.")
     elif high < 1:
         yield Note(f"Early failures: the shape is below 1 with {level}, so the hazard falls with age.")
@@ -44,6 +51,14 @@ def extrapolation_notes(data: LifeData, ages: Sequence[float], unit: str) -> Ite
             f"{format_number(last)} {unit}. The limits do not allow for a wrong choice of law."
         )
         yield Note(text, warning=True)
+
+
+def plot_notes(data: LifeData) -> Iterator[Note]:
+    if data.right_truncated:
+        yield Note(
+            "The plots show no data points: only units that failed by their cut-off age were seen, "
+            "so the data alone cannot tell what share of all units had failed."
+        )
 
 
 def missing_interval_notes(answers: Sequence[Answer]) -> Iterator[Note]:

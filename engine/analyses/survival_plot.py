@@ -17,6 +17,8 @@ from engine.laws.law import Law
 
 MOST_STEPS = 1000
 _LAW_POINTS = 200
+_HUES = 8
+"""After this many, a theme's colours come round again."""
 _CONDITIONAL_AXIS = Axis("Reliability, given the truncation", limits=(0.0, 1.0))
 
 
@@ -26,10 +28,11 @@ def survival_plot(context: Context, dataset: str, laws: Sequence[Law] = (), show
     layers = [] if isinstance(curve, Refusal) else observed_layers(curve)
     data = observations(context, dataset)
     times = ages(data)
+    colours = _distinct_colours(laws, len(laws) if shown is None else shown)
     for rank, law in enumerate(laws):
         hidden = shown is not None and rank >= shown
         layers.append(
-            Curve(law.title, times, _as_observed(data, law, times), colour=law_colour(law), hidden=hidden)
+            Curve(law.title, times, _as_observed(data, law, times), colour=colours[rank], hidden=hidden)
         )
     axis = _CONDITIONAL_AXIS if is_conditional(data) else RELIABILITY_AXIS
     return Plot("Reliability", time_axis(context.time_unit), axis, tuple(layers))
@@ -60,6 +63,18 @@ def _as_observed(data: LifeData, law: Law, times: Floats) -> Floats:
 def law_colour(law: Law) -> int:
     """Each law keeps its colour from plot to plot, whatever its rank. The data has colour 0."""
     return 1 + list(LAWS).index(law.name)
+
+
+def _distinct_colours(laws: Sequence[Law], shown: int) -> list[int]:
+    """There are more laws than hues, so a shown law whose hue is taken trades it for a spare one."""
+    colours = [law_colour(law) for law in laws]
+    for rank, own in enumerate(colours[:shown]):
+        taken = {0, *(colour % _HUES for colour in colours[:rank])}
+        spare = set(range(_HUES)) - taken - {colour % _HUES for colour in colours[:shown]}
+        if own % _HUES in taken and spare:
+            colours = [own if colour == min(spare) else colour for colour in colours]
+            colours[rank] = min(spare)
+    return colours
 
 
 def ages(*samples: LifeData) -> Floats:
