@@ -48,7 +48,7 @@ class AnalysisPage(Page):
                 title_row(tr(analysis.title)),
                 note_row(tr(form.summary)),
                 text_row(tr("Name"), self.name, self._rename),
-                *form.rows(Editing(self.document, self.name, result)),
+                *form.rows(Editing(self.document, self.name, result, self.workbench)),
             ]
         )
 

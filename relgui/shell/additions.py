@@ -23,6 +23,9 @@ def add_diagram(workbench: Workbench) -> None:
 def add_analysis(workbench: Workbench, form: AnalysisForm, in_front: tuple[Section, str] | None) -> None:
     """Its subject is the diagram or data set in front, or that of the analysis in front, or the first."""
     project = workbench.document.project
+    if form.subject is None:
+        add_part(workbench, "analyses", tr(form.kind.title), form.create(project, ""))
+        return
     candidates = getattr(project, form.subject)
     section, name = in_front or (None, "")
     if section == "analyses":

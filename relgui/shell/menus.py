@@ -12,7 +12,7 @@ from relgui.base.resources import examples, icon
 from relgui.base.text import tr, without_mnemonic
 from relgui.panels.data.importing import new_dataset
 from relgui.panels.forms.catalogue import FORMS
-from relgui.panels.forms.editing import AnalysisForm
+from relgui.panels.forms.editing import AnalysisForm, Subject
 from relgui.shell.additions import add_analysis, add_diagram
 from relgui.shell.files import recent_files
 from relgui.widgets.actions import Actions, action, fill
@@ -21,6 +21,11 @@ if TYPE_CHECKING:
     from relgui.shell.window import MainWindow
 
 _Keys = QKeySequence.StandardKey
+_ANALYSIS_GROUPS: dict[Subject, str] = {
+    "diagrams": "Of a diagram",
+    "datasets": "Of a data set",
+    None: "Before a test",
+}
 
 
 class Menus(QObject):
@@ -59,6 +64,7 @@ class Menus(QObject):
         self.analyses = {form: make(tr(form.kind.title), partial(self._add, form)) for form in FORMS.values()}
         for form, add in self.analyses.items():
             add.setStatusTip(tr(form.summary))
+        self._grouped_analyses = self._group_analyses()
         self.undo = _dressed(history.createUndoAction(window, tr("&Undo")), tr("Undo"), "undo", "Ctrl+Z")
         self.redo = _dressed(
             history.createRedoAction(window, tr("&Redo")), tr("Redo"), "redo", "Ctrl+Shift+Z", "Ctrl+Y"
@@ -67,8 +73,16 @@ class Menus(QObject):
         window.tree.additions = {
             "diagrams": [self.new_diagram],
             "datasets": [self.import_data, self.paste_data, self.new_data],
-            "analyses": [*self.analyses.values()],
+            "analyses": self._grouped_analyses,
         }
+
+    def _group_analyses(self) -> Actions:
+        grouped: Actions = []
+        for subject, title in _ANALYSIS_GROUPS.items():
+            heading = QAction(tr(title), self)
+            heading.setSeparator(True)
+            grouped += [heading, *(add for form, add in self.analyses.items() if form.subject == subject)]
+        return grouped
 
     def _make_menus(self) -> None:
         window = self._window
@@ -84,7 +98,7 @@ class Menus(QObject):
         self._edit = self._menu(tr("&Edit"), [])
         parts = [self.new_diagram, self.new_data, None, *window.tree.part_actions, None, self.settings]
         self._menu(tr("&Project"), [self.components, None, *parts])
-        self._analysis = self._menu(tr("&Analysis"), [*self.analyses.values(), None, window.status.cancel])
+        self._analysis = self._menu(tr("&Analysis"), [*self._grouped_analyses, None, window.status.cancel])
         self._page_menu = self._menu("", [])
         self._menu(tr("&Window"), [*(dock.toggleViewAction() for dock in window.docks), None, self.close_tab])
         self._menu(tr("&Help"), [action(window, tr("&About relgui"), window.show_about)])
@@ -127,7 +141,8 @@ class Menus(QObject):
             each.setEnabled(is_open)
         self.components.setEnabled(is_open)
         for form, add in self.analyses.items():
-            add.setEnabled(bool(getattr(self._window.document.project, form.subject)))
+            project = self._window.document.project
+            add.setEnabled(bool(getattr(project, form.subject)) if form.subject else is_open)
 
     def _follow_page(self) -> None:
         page = self._window.tabs.page

@@ -12,15 +12,21 @@ from engine.project.model import Project
 from engine.tables.kinds import Kind
 from relgui.base.text import tr
 from relgui.state.document import Document
+from relgui.state.workbench import Workbench
 from relgui.widgets.form import Commit, Row, choice_row, numbers_row
 
 A = TypeVar("A", bound=Analysis)
+Subject = Literal["diagrams", "datasets"] | None
 LIFETIMES: tuple[Kind, ...] = ("lifetimes", "inspections")
 
 
 class Editing(Generic[A]):
-    def __init__(self, document: Document, name: str, result: Result | None = None) -> None:
+    def __init__(
+        self, document: Document, name: str, result: Result | None = None, workbench: Workbench | None = None
+    ) -> None:
         self.document, self.name = document, name
+        self.workbench = workbench
+        """For a button that gives work to the worker."""
         self.result = result
         """None unless it is whole and current."""
         self.project = document.project
@@ -52,10 +58,13 @@ class Editing(Generic[A]):
 
 @dataclass(frozen=True)
 class AnalysisForm:
-    """`create` makes a first analysis of the diagram or the data set with the given name."""
+    """`create` makes a first analysis of the diagram or the data set with the given name.
+
+    An analysis with no `subject` needs neither, and is given an empty name.
+    """
 
     kind: type[Analysis]
-    subject: Literal["diagrams", "datasets"]
+    subject: Subject
     summary: str
     create: Callable[[Project, str], Analysis]
     rows: Callable[[Editing[Any]], list[Row]]
