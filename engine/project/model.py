@@ -11,6 +11,7 @@ from engine.analyses.fit import FitAnalysis
 from engine.analyses.fit_all import FitAllAnalysis
 from engine.analyses.nonparametric import NonparametricAnalysis
 from engine.analyses.spares import SparesAnalysis
+from engine.analyses.study import StudyAnalysis
 from engine.analyses.sweep import SweepAnalysis
 from engine.analyses.system import SystemAnalysis
 from engine.base.record import Record
@@ -30,6 +31,7 @@ AnyAnalysis = (
     | CopulaFitAnalysis
     | NonparametricAnalysis
     | AcceleratedAnalysis
+    | StudyAnalysis
 )
 """The table of analysis kinds."""
 

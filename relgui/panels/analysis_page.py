@@ -3,6 +3,8 @@
 from PySide6.QtCore import QModelIndex
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
+from engine.project.edits import differ_only_in_layout
+from engine.project.model import Project
 from relgui.base.text import tr
 from relgui.panels.forms.catalogue import FORMS
 from relgui.panels.forms.editing import Editing
@@ -18,7 +20,7 @@ class AnalysisPage(Page):
 
     def __init__(self, workbench: Workbench, name: str, parent: QWidget | None = None) -> None:
         super().__init__(workbench, name, parent)
-        self.live = LiveResult(workbench, lambda project: project.analyses.get(self.name), self)
+        self.live = LiveResult(workbench, lambda project: project.analyses.get(self.name), self, self._alike)
         self.results = ResultView(self.live, self)
         self.properties = Form(self)
         self.properties.hide()
@@ -30,6 +32,12 @@ class AnalysisPage(Page):
         self.live.updated.connect(self._show_form)
         self.results.table_view.grid.activated.connect(self._light_row)
         self._show_form()
+
+    def _alike(self, before: Project, after: Project) -> bool:
+        """An analysis of no diagram or data set keeps its run, even a cancelled one, as they change."""
+        if FORMS[type(after.analyses[self.name])].subject is None:
+            return before.time_unit == after.time_unit
+        return differ_only_in_layout(before, after)
 
     def _light_row(self, index: QModelIndex) -> None:
         subjects = self.results.table_view.model.table.subjects

@@ -26,12 +26,19 @@ class Status(Enum):
 
 
 class LiveResult(QObject):
-    """Runs `question(project)` after each edit, while active. A newer edit cancels the run."""
+    """Runs `question(project)` after each edit, while active. A newer edit cancels the run.
+
+    An edit that keeps the question, and leaves the project `alike`, disturbs nothing.
+    """
 
     updated = Signal()
 
     def __init__(
-        self, workbench: Workbench, question: Callable[[Project], Analysis | None], parent: QObject
+        self,
+        workbench: Workbench,
+        question: Callable[[Project], Analysis | None],
+        parent: QObject,
+        alike: Callable[[Project, Project], bool] = differ_only_in_layout,
     ) -> None:
         super().__init__(parent)
         self.status = Status.OUTDATED
@@ -41,6 +48,7 @@ class LiveResult(QObject):
         """The user stopped the run, so `status` will stay as it is."""
         self._workbench = workbench
         self._question = question
+        self._alike = alike
         self._active = False
         self._asked: tuple[Project, Analysis] | None = None
         self._job: Job | None = None
@@ -65,7 +73,7 @@ class LiveResult(QObject):
     def refresh(self) -> None:
         project = self._workbench.document.project
         analysis = self._question(project)
-        if self._asked and self._asked[1] == analysis and differ_only_in_layout(self._asked[0], project):
+        if self._asked and self._asked[1] == analysis and self._alike(self._asked[0], project):
             return
         self._abandon()
         self.cancelled = False

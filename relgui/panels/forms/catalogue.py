@@ -1,6 +1,15 @@
 """Every form, in the order of the Analysis menu."""
 
-from relgui.panels.forms import accelerated, compare, dependence, life_data, maintenance, ranking, system
+from relgui.panels.forms import (
+    accelerated,
+    compare,
+    dependence,
+    life_data,
+    maintenance,
+    ranking,
+    study,
+    system,
+)
 
 FORMS = {
     form.kind: form
@@ -16,5 +25,6 @@ FORMS = {
         compare.COMPARE,
         accelerated.ACCELERATED,
         dependence.COPULA_FIT,
+        study.STUDY,
     )
 }

@@ -1,0 +1,67 @@
+"""A study's statistics against the sample size."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from engine.analyses.study_findings import STATISTICS, Findings
+from engine.base.arrays import floats
+from engine.base.plots import Axis, Band, Curve, Layer, Plot
+from engine.studies.summary import Measured
+
+_BAND_ERRORS = 2
+
+
+def study_plots(findings: Findings) -> tuple[Plot, ...]:
+    plots = [_statistic(findings, t, key) for key in ("rmse", "bias", "mae") for t in findings.targets]
+    plots += [share for target in findings.targets for share in _shares(findings, target)]
+    return tuple(plot for plot in plots if plot.layers)
+
+
+def _series(findings: Findings, target: int, key: str) -> dict[str, list[Measured]]:
+    names = findings.study.estimators
+    return {name: [getattr(each, key) for each in findings.series(target, name)] for name in names}
+
+
+def _statistic(findings: Findings, target: int, key: str) -> Plot:
+    series = _series(findings, target, key)
+    bounds = [findings.bound(target, place) for place in findings.places] if key == "rmse" else []
+    layers = list(_layers(findings, series))
+    if np.isfinite(bounds).any():
+        sizes, order = floats(findings.study.sizes), np.argsort(findings.study.sizes)
+        bound = floats(bounds)[order]
+        layers.append(
+            Curve(
+                "Cramér–Rao bound", sizes[order], bound, "dashed" if len(sizes) > 1 else "points", len(series)
+            )
+        )
+    title = STATISTICS[key]
+    return _plot(f"{title} of {findings.name(target)}", f"{title} of {findings.label(target)}", layers)
+
+
+def _shares(findings: Findings, target: int) -> Iterator[Plot]:
+    name = findings.name(target)
+    coverage = _layers(findings, _series(findings, target, "coverage"), 100)
+    yield _plot(f"Coverage of {name}", "Intervals that hold the truth (%)", list(coverage))
+    pairs = {f"{a} against {b}": shares for (t, a, b), shares in findings.closeness.items() if t == target}
+    yield _plot(f"Pitman closeness for {name}", "Nearer the truth (%)", list(_layers(findings, pairs, 100)))
+
+
+def _layers(
+    findings: Findings, series: Mapping[str, Sequence[Measured]], factor: float = 1
+) -> Iterator[Layer]:
+    order = np.argsort(findings.study.sizes)
+    sizes = floats(findings.study.sizes)[order]
+    for colour, (name, measured) in enumerate(series.items()):
+        values, errors = factor * floats(measured)[order].T
+        if not np.isfinite(values).any():
+            continue
+        if len(sizes) > 1:
+            reach = _BAND_ERRORS * errors
+            yield Band(name, sizes, values - reach, values + reach, colour=colour)
+            yield Curve(name, sizes, values, "line", colour)
+        yield Curve(name, sizes, values, "points", colour)
+
+
+def _plot(title: str, y: str, layers: Sequence[Layer]) -> Plot:
+    return Plot(title, Axis("Units on test"), Axis(y), tuple(layers))

@@ -1,0 +1,132 @@
+"""A study's notes, figures and tables."""
+
+import math
+from collections.abc import Iterator
+
+from engine.analyses.study_findings import STATISTICS, Cell, Findings
+from engine.base.errors import Refusal
+from engine.base.numbers import format_count
+from engine.base.results import Figure, Note, Result, Table, Value
+from engine.laws.catalogue import StatedLaw
+from engine.studies.summary import Measured
+
+_WHO = ("Quantity", "Units", "Estimator")
+_ERRORS = "Each ± is the Monte Carlo standard error of the column before it."
+
+
+def study_report(findings: Findings) -> Result:
+    study = findings.study
+    figures = (
+        Figure("Replications", findings.done, hint="At each sample size"),
+        Figure("True law", StatedLaw.of(study.truth.law).describe()),
+        Figure("Censoring", study.plan.title),
+    )
+    tables = (
+        _accuracy(findings),
+        _statistics(findings, "Bias", ("mean", "bias", "mae")),
+        _coverage(findings),
+        _closeness(findings),
+        _tests(findings),
+        _missing(findings),
+    )
+    return Result(notes=tuple(_notes(findings)), figures=figures, tables=tuple(t for t in tables if t.rows))
+
+
+def _notes(findings: Findings) -> Iterator[Note]:
+    summaries, wanted = findings.summaries, findings.study.replications
+    if findings.done < wanted:
+        counts = f"{format_count(findings.done)} of {format_count(wanted)}"
+        yield Note(f"Incomplete: these numbers rest on {counts} replications.", warning=True)
+    for name in findings.study.estimators:
+        own = [cell for cell in summaries if cell.estimator == name]
+        worst = min(own, key=lambda cell: summaries[cell].estimated)
+        if lost := findings.done - summaries[worst].estimated:
+            yield Note(
+                f"“{name}” gave no estimate in up to {format_count(lost)} of {format_count(findings.done)} "
+                f"replications ({findings.name(worst.target)}, {findings.study.sizes[worst.place]} units). "
+                "Its statistics cover only the others, which may flatter it. See the table “No estimate”.",
+                warning=True,
+            )
+        if wild := dict.fromkeys(findings.name(cell.target) for cell in own if summaries[cell].erratic):
+            yield Note(
+                f"A few wild estimates rule the RMSE of “{name}” for {', '.join(wild)}. It may have no "
+                "finite value, and its Monte Carlo error is too hopeful. Compare by Pitman closeness.",
+                warning=True,
+            )
+    yield from map(Note, dict.fromkeys(b.message for b in findings.bounds if isinstance(b, Refusal)))
+
+
+def _who(findings: Findings, cell: Cell) -> tuple[Value, ...]:
+    return findings.label(cell.target), findings.study.sizes[cell.place], cell.estimator
+
+
+def _shown(value: float) -> float | None:
+    return None if math.isnan(value) else value
+
+
+def _with_error(measured: Measured, factor: float = 1.0) -> tuple[Value, Value]:
+    """An error is itself too uncertain for more than two digits."""
+    return _shown(factor * measured.value), _shown(float(f"{factor * measured.error:.2g}"))
+
+
+def _accuracy(findings: Findings) -> Table:
+    rows = [
+        (
+            *_who(findings, cell),
+            *_with_error(summary.rmse),
+            _shown(findings.bound(cell.target, cell.place)),
+            *_with_error(summary.mse),
+            findings.done - summary.estimated,
+        )
+        for cell, summary in findings.summaries.items()
+    ]
+    caption = f"{_ERRORS} No unbiased estimator has an RMSE below the Cramér–Rao bound; a biased one may."
+    return Table("RMSE", (*_WHO, "RMSE", "±", "Cramér–Rao", "MSE", "±", "No estimate"), rows, caption)
+
+
+def _statistics(findings: Findings, title: str, keys: tuple[str, ...]) -> Table:
+    rows = [
+        (
+            *_who(findings, cell),
+            findings.study.truth.values[cell.target],
+            *(value for key in keys for value in _with_error(getattr(summary, key))),
+        )
+        for cell, summary in findings.summaries.items()
+    ]
+    columns = (*_WHO, "True value", *(text for key in keys for text in (STATISTICS[key], "±")))
+    return Table(title, columns, rows, f"{_ERRORS} MAE is the mean absolute error.")
+
+
+def _coverage(findings: Findings) -> Table:
+    rows = [
+        (*_who(findings, cell), *_with_error(summary.coverage, 100), summary.intervals)
+        for cell, summary in findings.summaries.items()
+        if summary.intervals
+    ]
+    caption = "How often the interval held the true value, among the replications that gave one."
+    return Table("Coverage", (*_WHO, "Coverage (%)", "±", "Intervals"), rows, caption)
+
+
+def _closeness(findings: Findings) -> Table:
+    rows = [
+        (findings.label(target), size, first, second, *_with_error(share, 100))
+        for (target, first, second), shares in findings.closeness.items()
+        for size, share in zip(findings.study.sizes, shares, strict=True)
+    ]
+    caption = "How often the estimator was nearer the truth than its rival, where both gave an estimate."
+    return Table("Pitman closeness", (*_WHO, "Rival", "Nearer (%)", "±"), rows, caption)
+
+
+def _tests(findings: Findings) -> Table:
+    rows = [(o.size, *_with_error(o.failures), *_with_error(o.duration)) for o in findings.outcomes]
+    columns = ("Units", "Mean failures", "±", f"Mean duration ({findings.time_unit})", "±")
+    return Table("Length of test", columns, rows, _ERRORS)
+
+
+def _missing(findings: Findings) -> Table:
+    rows = [
+        (*_who(findings, cell), missing.replications, missing.message)
+        for cell, summary in findings.summaries.items()
+        for missing in summary.missing
+    ]
+    return Table("No estimate", (*_WHO, "Replications", "Reason, for the first of them"), rows)

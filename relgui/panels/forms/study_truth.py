@@ -1,0 +1,93 @@
+"""The rows of a study that say what is true: a law, and how stress acts on it."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from msgspec.structs import replace
+
+from engine.accelerated.records import RelationName
+from engine.accelerated.relations import RELATIONS, Stress
+from engine.analyses.study import StudyAnalysis
+from engine.laws.catalogue import LAWS, StatedLaw
+from engine.laws.law import Parameter
+from engine.studies.truth import Acceleration
+from relgui.base.text import tr
+from relgui.panels.forms.editing import Editing
+from relgui.widgets.form import Row, choice_row, number_row, numbers_row, optional_number_row, title_row
+
+_Editing = Editing[StudyAnalysis]
+
+# The column, its coefficients, the use level and the test levels that each relation starts with.
+_STARTS: dict[RelationName, tuple[str, tuple[float, ...], float, tuple[float, ...]]] = {
+    "arrhenius": ("Temperature (°C)", (0.7,), 40, (80, 120)),
+    "eyring": ("Temperature (°C)", (0.7,), 40, (80, 120)),
+    "inverse-power": ("Stress", (2,), 1, (2, 4)),
+    "exponential": ("Stress", (-1,), 1, (2, 4)),
+    "quadratic": ("Stress", (-1, 0), 1, (2, 3, 4)),
+}
+
+
+def change_checked(editing: _Editing, **fields: Any) -> None:
+    replace(editing.analysis, **fields).check()
+    editing.change(**fields)
+
+
+def truth_rows(editing: _Editing) -> Iterator[Row]:
+    stated, unit = editing.analysis.stated, editing.project.time_unit
+    laws = [(name, tr(family.title)) for name, family in LAWS.items()]
+    yield title_row(tr("Truth"))
+    yield choice_row(tr("Law"), stated.name, partial(_set_law, editing), laws)
+    for p in LAWS[stated.name].signature if stated.name in LAWS else ():
+        commit = partial(_set_parameter, editing, p)
+        yield optional_number_row(tr(p.label), stated.parameters.get(p.name), commit, p.unit(unit))
+    yield from _stress_rows(editing)
+
+
+def _set_law(editing: _Editing, name: str) -> None:
+    editing.change(truth={"law": name, **StatedLaw.default(name).parameters})
+
+
+def _set_parameter(editing: _Editing, parameter: Parameter, value: float | None) -> None:
+    if value is None:
+        raise ValueError(tr("Type a number."))
+    parameter.check(value)
+    editing.change(truth=editing.analysis.truth | {parameter.name: value})
+
+
+def _stress_rows(editing: _Editing) -> Iterator[Row]:
+    test = editing.analysis.acceleration
+    relations = [(None, tr("None")), *((name, tr(each.title)) for name, each in RELATIONS.items())]
+    chosen = next(iter(test.stresses.values()), None) if test else None
+    hint = tr("With a relation, the law above holds at the use level, and units are tested at higher ones.")
+    yield choice_row(tr("Acceleration"), chosen, partial(_set_relation, editing), relations, hint)
+    if test is None:
+        return
+
+    def put(field: str, key: str, value: object) -> None:
+        editing.change(acceleration=replace(test, **{field: getattr(test, field) | {key: value}}))
+
+    for column, relation in test.stresses.items():
+        yield title_row(column)
+        for name, label in zip(Stress(column, relation, "K").names, RELATIONS[relation].labels, strict=True):
+            yield number_row(tr(label), test.coefficients.get(name, 0), partial(put, "coefficients", name))
+        yield number_row(tr("Use level"), test.use.get(column, 0), partial(put, "use", column))
+        yield numbers_row(tr("Test levels"), test.levels.get(column, ()), partial(put, "levels", column))
+    hint = tr("How the units are divided among the levels, like 4; 2; 1. Leave it empty for equal groups.")
+    yield numbers_row(
+        tr("Shares"),
+        test.shares,
+        lambda new: editing.change(acceleration=replace(test, shares=new)),
+        hint=hint,
+    )
+
+
+def _set_relation(editing: _Editing, relation: RelationName | None) -> None:
+    if relation is None:
+        editing.change(acceleration=None)
+        return
+    column, slopes, use, levels = _STARTS[relation]
+    coefficients = dict(zip(Stress(column, relation).names, slopes, strict=True))
+    editing.change(
+        acceleration=Acceleration({column: relation}, coefficients, {column: use}, {column: levels})
+    )
