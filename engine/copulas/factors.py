@@ -19,7 +19,7 @@ def _lattice(nodes: Floats, weights: Floats) -> Lattice:
 
 @lru_cache(maxsize=32)
 def normal(step: float) -> Lattice:
-    nodes = step * np.arange(-math.ceil(38 / step), math.ceil(38 / step) + 1)
+    nodes: Floats = step * np.arange(-math.ceil(38 / step), math.ceil(38 / step) + 1, dtype=np.float64)
     return _lattice(nodes, np.exp(-(nodes**2) / 2))
 
 

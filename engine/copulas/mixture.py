@@ -86,5 +86,6 @@ def settled(given: Margins, margins: Margins, time: Ints) -> Margins:
     if (uncertain := margins.uncertain).all():
         return given
     keep = uncertain[:, time]
-    below, above = (np.where(keep, given[side], margins[side][:, time]) for side in (0, 1))  # type: ignore[index,arg-type]
+    below = np.where(keep, given.below, margins.below[:, time])
+    above = np.where(keep, given.above, margins.above[:, time])
     return Margins(below, above, None if given.rate is None else np.where(keep, given.rate, 0.0))

@@ -42,10 +42,10 @@ def _weights(below: Floats, above: Floats, rate: Floats, generator: Generator) -
         now = _states(exact, *generator())
         moving = [Decimal(r if s > 0 else 0) for r, s in zip(rate, small, strict=True)]
         if not any(moving):
-            return floats([now, [0] * len(now)])
+            return np.array([now, [0] * len(now)], dtype=float)
         step = min(Decimal(s) / abs(r) for r, s in zip(moving, small, strict=True) if r) / 10**15
         later = _states([u + step * r for u, r in zip(exact, moving, strict=True)], *generator())
-        return floats([now, [(b - a) / step for a, b in zip(now, later, strict=True)]])
+        return np.array([now, [(b - a) / step for a, b in zip(now, later, strict=True)]], dtype=float)
 
 
 def _states(margins: list[Decimal], forward: Map, back: Map) -> list[Decimal]:

@@ -64,7 +64,7 @@ class Request:
     @np.errstate(all="ignore")
     def bounds(self, quantity: Quantity, ends: Sequence[float | Floats]) -> tuple[Floats, Floats]:
         """From ends on the quantity's scale. The end not asked for is as far as the quantity can go."""
-        low, high = np.sort(quantity.scale.back(floats(ends)), axis=0)
+        low, high = np.sort(quantity.scale.back(np.array(ends, dtype=np.float64)), axis=0)
         least, most = np.sort(quantity.scale.back(floats([-math.inf, math.inf])))
         return (
             np.full_like(low, least) if self.side == "upper" else low,

@@ -22,7 +22,7 @@ def after_set_times(units: int, stops: Floats, removed: Sequence[int], hazards: 
             break
         survivors = np.zeros(units + 1)
         for running in np.flatnonzero(chances > _NEGLIGIBLE):
-            survivors[: running + 1] += chances[running] * binomial.failing(running, stop - start)[::-1]
+            survivors[: running + 1] += chances[running] * binomial.failing(int(running), stop - start)[::-1]
         chances = np.bincount(np.maximum(numbers - count, 0), survivors, units + 1).astype(np.float64)
         start = stop
     return mean
