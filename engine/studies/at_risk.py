@@ -21,7 +21,7 @@ def after_set_times(units: int, stops: Floats, removed: Sequence[int], hazards: 
         if count is None or stop == np.inf:
             break
         survivors = np.zeros(units + 1)
-        for running in np.flatnonzero(chances > _NEGLIGIBLE):
+        for running in np.flatnonzero(chances > _NEGLIGIBLE).tolist():
             survivors[: running + 1] += chances[running] * binomial.failing(int(running), stop - start)[::-1]
         chances = np.bincount(np.maximum(numbers - count, 0), survivors, units + 1).astype(np.float64)
         start = stop
