@@ -9,11 +9,12 @@ from engine.base.arrays import floats
 from engine.base.plots import Axis, Band, Curve, Layer, Plot
 from engine.studies.summary import Measured
 
+_PLOTTED = ("rmse", "bias", "mae", "mse", "mean")
 _BAND_ERRORS = 2
 
 
 def study_plots(findings: Findings) -> tuple[Plot, ...]:
-    plots = [_statistic(findings, t, key) for key in ("rmse", "bias", "mae") for t in findings.targets]
+    plots = [_statistic(findings, t, key) for key in _PLOTTED for t in findings.targets]
     plots += [share for target in findings.targets for share in _shares(findings, target)]
     return tuple(plot for plot in plots if plot.layers)
 
@@ -25,7 +26,8 @@ def _series(findings: Findings, target: int, key: str) -> dict[str, list[Measure
 
 def _statistic(findings: Findings, target: int, key: str) -> Plot:
     series = _series(findings, target, key)
-    bounds = [findings.bound(target, place) for place in findings.places] if key == "rmse" else []
+    power = {"rmse": 1, "mse": 2}.get(key)
+    bounds = [findings.bound(target, place) ** power for place in findings.places] if power else []
     layers = list(_layers(findings, series))
     if np.isfinite(bounds).any():
         sizes, order = floats(findings.study.sizes), np.argsort(findings.study.sizes)

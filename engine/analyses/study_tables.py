@@ -47,10 +47,12 @@ def _notes(findings: Findings) -> Iterator[Note]:
                 "Its statistics cover only the others, which may flatter it. See the table “No estimate”.",
                 warning=True,
             )
-        if wild := dict.fromkeys(findings.name(cell.target) for cell in own if summaries[cell].erratic):
+        if wild := [cell for cell in own if summaries[cell].erratic]:
+            targets = ", ".join(dict.fromkeys(findings.name(cell.target) for cell in wild))
+            sizes = ", ".join(dict.fromkeys(str(findings.study.sizes[cell.place]) for cell in wild))
             yield Note(
-                f"A few wild estimates rule the RMSE of “{name}” for {', '.join(wild)}. It may have no "
-                "finite value, and its Monte Carlo error is too hopeful. Compare by Pitman closeness.",
+                f"A few wild estimates rule the RMSE of “{name}” ({targets}; {sizes} units). It may be "
+                "less certain than its ± says, or even infinite. Pitman closeness is not affected.",
                 warning=True,
             )
     yield from map(Note, dict.fromkeys(b.message for b in findings.bounds if isinstance(b, Refusal)))

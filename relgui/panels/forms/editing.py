@@ -26,7 +26,7 @@ class Editing(Generic[A]):
     ) -> None:
         self.document, self.name = document, name
         self.workbench = workbench
-        """For a button that has something to tell the window."""
+        """For a button that gives work to the worker."""
         self.result = result
         """None unless it is whole and current."""
         self.project = document.project

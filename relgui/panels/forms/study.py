@@ -9,13 +9,15 @@ from engine.project import edits
 from engine.project.model import Project
 from engine.studies.plans import TypeTwo
 from engine.studies.study import MOST_REPLICATIONS, MOST_UNITS
+from engine.tables.columns import Columns
 from engine.tables.dataset import Dataset
 from relgui.base.text import tr
 from relgui.panels.forms.editing import AnalysisForm, Editing
 from relgui.panels.forms.study_estimators import estimator_rows
 from relgui.panels.forms.study_plan import plan_rows, whole_numbers
 from relgui.panels.forms.study_truth import change_checked, truth_rows
-from relgui.widgets.form import Row, attempt_row, count_row, numbers_row, title_row
+from relgui.state.workbench import Workbench
+from relgui.widgets.form import Row, button_row, count_row, numbers_row, title_row
 
 _Editing = Editing[StudyAnalysis]
 
@@ -58,20 +60,29 @@ def _simulation_rows(editing: _Editing) -> Iterator[Row]:
     )
     yield count_row(tr("Seed"), analysis.seed, editing.setter("seed"), 0, 2**31)
     hint = tr("Adds the first replication at the largest size to the project's data sets.")
-    yield attempt_row(tr("Save one simulated sample"), partial(_save_sample, editing), hint)
+    if workbench := editing.workbench:
+        yield button_row(tr("Save one simulated sample"), partial(_save_sample, editing, workbench), hint)
 
 
-def _save_sample(editing: _Editing) -> None:
-    analysis, document, workbench = editing.analysis, editing.document, editing.workbench
-    size = max(analysis.study().sizes)
-    # One sample takes a millisecond or so, and in the worker it would wait for the whole study.
-    columns = analysis.sample(size)
-    stem = tr("Simulated: {0} units, seed {1}").format(size, analysis.seed)
-    name = edits.unique_name(stem, document.project.datasets)
-    project = edits.put(document.project, "datasets", name, Dataset(columns=columns))
-    document.edit(tr("Add “{0}”").format(name), project)
-    if workbench:
+def _save_sample(editing: _Editing, workbench: Workbench) -> None:
+    analysis, document = editing.analysis, editing.document
+    size = max(analysis.sizes, default=0)
+
+    def add(columns: Columns) -> None:
+        if editing.name not in document.project.analyses:
+            return  # The study, or its whole project, went while the sample waited its turn.
+        stem = tr("Simulated: {0} units, seed {1}").format(size, analysis.seed)
+        name = edits.unique_name(stem, document.project.datasets)
+        project = edits.put(document.project, "datasets", name, Dataset(columns=columns))
+        document.edit(tr("Add “{0}”").format(name), project)
         workbench.message.emit(tr("Added the data set “{0}”.").format(name))
+
+    def explain(error: BaseException) -> None:
+        workbench.message.emit(tr("No sample was saved. {0}").format(error))
+
+    if workbench.worker.busy:
+        workbench.message.emit(tr("The sample will be saved when the study has finished."))
+    workbench.worker.submit(tr("Simulated sample"), partial(analysis.sample, size), add, explain)
 
 
 STUDY = AnalysisForm(
