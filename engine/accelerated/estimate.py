@@ -94,7 +94,10 @@ class AcceleratedFit:
 
     def law_at(self, levels: Levels) -> Law:
         if not (np.abs(self.model.shift(levels)) < LOG.limits[1] / 2).all():
-            message = "That stress is so far from those tested that its life is beyond all numbers."
+            message = (
+                "The life at that stress is beyond all numbers. Check the stress, its unit, and any fixed "
+                "value: an activation energy is in eV."
+            )
             raise InvalidModel(message, Place(field="use"))
         return self.model.law_at(levels)
 

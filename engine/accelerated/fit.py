@@ -80,7 +80,8 @@ def _family(name: str) -> type[Law]:
 
 def _check_names(family: type[Law], stresses: Sequence[Stress], fixed: Mapping[str, float]) -> None:
     if not stresses:
-        raise InvalidModel("Choose at least one stress column.", Place(field="stresses"))
+        message = "Choose a stress column or, if the stress changed during the test, give its steps or ramp."
+        raise InvalidModel(message, Place(field="stresses"))
     names = [name for stress in stresses for name in stress.names]
     if len({*names, *(p.name for p in family.signature)}) < len(names) + len(family.signature):
         message = "Each stress needs a name of its own, unlike those of the law's parameters."

@@ -95,7 +95,7 @@ class Files(QObject):
         self.is_open, self.title = bool(title), title
         self._document.reset(project, path)
         self._remember(path)
-        for section in ("diagrams", "datasets", "analyses"):
+        for section in ("diagrams", "analyses", "datasets"):
             if names := list(getattr(project, section)):
                 self._workbench.page_wanted.emit(section, names[0])
                 break
