@@ -79,6 +79,14 @@ class NotIdentifiable(Refusal):
     kind = "not-identifiable"
 
 
+class ImproperPosterior(Refusal):
+    kind = "improper-posterior"
+
+
+class InfiniteRisk(Refusal):
+    kind = "infinite-risk"
+
+
 class TooLarge(Refusal):
     kind = "too-large"
 
