@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from engine.accelerated.estimate import AcceleratedFit
+from engine.accelerated.relations import UNIT_TITLES
 from engine.analyses import fit_answers as ask
 from engine.analyses.accelerated_subject import Condition, Subject
 from engine.analyses.fit_answers import Answer, Interval, answer_table
@@ -136,12 +137,14 @@ def _bounded(subject: Subject, answer: Answer, find: Callable[..., Interval]) ->
 
 def extrapolations(fit: AcceleratedFit, use: Condition) -> Iterator[str]:
     failed = fit.data.upper < math.inf
+    units = {stress.column: f" {UNIT_TITLES[stress.unit]}" if stress.unit else "" for stress in fit.stresses}
     for column, levels in fit.levels.items():
         low, high = levels[failed].min(), levels[failed].max()
         if not low <= use[column] <= high:
             seen = " to ".join(dict.fromkeys(map(format_number, (low, high))))
             yield (
-                f"Units failed at “{column}” {seen}, so life at {format_number(use[column])} is an "
+                f"Units failed at “{column}” {seen}{units[column]}, so life at "
+                f"{format_number(use[column])}{units[column]} is an "
                 "extrapolation: it assumes that the relation and the failure mode hold that far."
             )
 
