@@ -3,7 +3,7 @@
 import math
 from typing import ClassVar, Protocol, TypeAlias
 
-from engine.base.errors import InvalidModel, Place
+from engine.base.errors import InfiniteRisk, InvalidModel, Place
 from engine.base.record import Record
 
 
@@ -138,12 +138,16 @@ class RelativeLinex(BaseLoss, frozen=True, tag="relative-linex"):
             return min((tilted - self.a - log_mean_y) / self.a, 1e6)
 
         low, high = -0.5, 0.5
-        while slope(low) > 0:
-            low *= 2
-        while slope(high) < 0:
-            high *= 2
+        while slope(low) > 0 or slope(high) < 0:
+            low, high = 2 * low, 2 * high
+            if high > 32:
+                raise InfiniteRisk(
+                    "No estimate has a least relative LINEX risk, as the posterior's tail is too heavy. "
+                    "Choose a negative a, or another loss."
+                )
         best = guess(brentq(slope, low, high, xtol=1e-11))
-        theta.log_mean_exp(self.a * (1 + 1e-9), -self.power, best)  # Refuses a root that is only a divergence.
+        # Refuses a root that only marks where the risk becomes infinite.
+        theta.log_mean_exp(self.a * (1 + 1e-6), -self.power, best)
         return best
 
     def risk(self, theta: Uncertain) -> float:

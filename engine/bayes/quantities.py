@@ -4,9 +4,13 @@ from dataclasses import dataclass
 from typing import Literal, Self
 
 import numpy as np
+from scipy import special
 
 from engine.base.arrays import Floats, floats
 from engine.laws.law import Law
+from engine.laws.weibull import Weibull
+
+_CANCELS = 1e10  # A cumulative hazard beyond which ln f − ln R has no digits left.
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,20 @@ class Quantity:
 
     @np.errstate(all="ignore")
     def of(self, law: Law) -> Floats:
+        """A flat array, with a value for each row of a stacked law."""
         if self.kind == "parameter":
-            return floats(law.parameters[self.name])
-        measure = {"reliability": law.reliability, "hazard": law.hazard, "life": law.quantile}[self.kind]
-        return measure(self.at)
+            return floats(law.parameters[self.name]).ravel()
+        return (law.quantile(self.at) if self.kind == "life" else np.exp(self.log_of(law))).ravel()
+
+    @np.errstate(all="ignore")
+    def log_of(self, law: Law) -> Floats:
+        """The logarithm of its size, kept finite where the value itself underflows. NaN if unknown."""
+        if self.kind == "reliability":
+            return law.log_reliability(self.at).ravel()
+        if self.kind != "hazard":
+            return floats(np.log(np.abs(self.of(law))))
+        if isinstance(law, Weibull):
+            rise = special.xlogy(law.shape - 1, self.at) - law.shape * np.log(law.scale)
+            return floats(np.log(law.shape) + rise).ravel()
+        survives = law.log_reliability(self.at)
+        return np.where(survives > -_CANCELS, law.log_density(self.at) - survives, np.nan).ravel()

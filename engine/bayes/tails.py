@@ -1,0 +1,146 @@
+"""Whether an integral over the posterior exists, judged from its tails rather than from its bulk.
+
+Far out on the free coordinates, an integrand that converges falls at least exponentially. So it is followed
+along rays, to parameters e^200 times their usual size, and only its slope at the end counts: a plateau
+diverges however low it lies.
+"""
+
+import itertools
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from engine.base.arrays import Floats, floats
+from engine.base.errors import ImproperPosterior
+from engine.bayes.model import Model
+from engine.bayes.priors import PRIOR, Kernel
+from engine.bayes.quadrature import Frame
+from engine.laws.law import Law
+
+_DISTANCES = np.geomspace(0.5, 200, 22)
+_LEVEL = 2e-3  # A slope gentler than this counts as none.
+_ASYMPTOTIC = 10.0  # A ray that overflows sooner says nothing, unless the integrand has exploded.
+_VANISHING_SHAPE = math.exp(-20)
+_ADVICE = "Give it a range, or a prior such as “between a and b, nine times in ten”."
+
+
+class Rays:
+    """From each start in each direction. `laws` has a row for each point where the density is finite."""
+
+    def __init__(self, model: Model, starts: Floats, directions: Floats) -> None:
+        self.directions = np.tile(directions, (len(starts), 1))
+        origins = np.repeat(starts, len(directions), axis=0)
+        points = origins[:, None] + self.directions[:, None] * _DISTANCES[:, None]
+        self.logs = model.log_density(points)
+        self.seen = np.isfinite(self.logs)
+        self.laws = model.laws(points[self.seen]) if self.seen.any() else None
+
+    @np.errstate(all="ignore")
+    def escape(self, log_factor: Floats | float, least_slope: float) -> Floats | None:
+        """A direction in which the density times a factor ends with a slope above `least_slope`."""
+        logs = np.full(self.logs.shape, np.nan)
+        logs[self.seen] = self.logs[self.seen] + log_factor
+        rays, known = np.arange(len(logs)), ~np.isnan(logs)
+        last = np.maximum((known * np.arange(len(_DISTANCES))).max(axis=1), 1)
+        end, before = logs[rays, last], logs[rays, last - 1]
+        slopes = (end - before) / (_DISTANCES[last] - _DISTANCES[last - 1])
+        telling = (_DISTANCES[last] > _ASYMPTOTIC) | (end > self.logs.max() + 1e3)
+        escapes = ((slopes > least_slope) & telling) | (end == np.inf)
+        if not escapes.any():
+            return None
+        found = self.directions[escapes]
+        return floats(found[np.abs(found).sum(axis=1).argmin()])
+
+
+class Tails:
+    """Raises ImproperPosterior unless the posterior itself has a finite integral."""
+
+    def __init__(self, model: Model, frame: Frame) -> None:
+        self._model = model
+        self._scale = model.family.time_scale if "shape" in model.names else None
+        steps = floats(list(itertools.product((0, 1, -1), repeat=len(model.axes))))
+        starts = frame.centre + steps * np.minimum(3 * frame.spread, 2.0)
+        self._rays = Rays(model, np.vstack([starts, *self._at_longest_age(frame)]), steps[1:])
+        self._shapeless = self._without_shape(frame)
+        self._widening = self._log_width()
+        self._require_proper()
+
+    def _moved(self, frame: Frame, name: str, value: float) -> list[Floats]:
+        index, point = self._model.names.index(name), frame.centre.copy()
+        point[index] = self._model.axes[index].free(floats(value))
+        return [point] if np.isfinite(point[index]) else []
+
+    def _at_longest_age(self, frame: Frame) -> list[Floats]:
+        """Great shapes are likeliest with the scale just past the oldest unit."""
+        longest = float(self._model.data.lower.max())
+        return self._moved(frame, "scale", longest * (1 + 1e-9)) if self._scale == "scale" else []
+
+    def _without_shape(self, frame: Frame) -> Rays | None:
+        """As the shape vanishes, the data lose their hold on the scale, and only its prior is left."""
+        if not self._scale or not (starts := self._moved(frame, "shape", _VANISHING_SHAPE)):
+            return None
+        along = floats([name == self._scale for name in self._model.names])
+        return Rays(self._model, floats(starts), floats([along, -along]))
+
+    def _log_width(self) -> Floats | float:
+        """Under a prior flat in ln(scale), the ridge at a small shape is 1/shape wide, which a ray misses."""
+        if not self._scale or self._rays.laws is None:
+            return 0.0
+        index = self._model.names.index(self._scale)
+        kernel = self._model.kernels[index]
+        if kernel.power != -1 or not (_open_below(kernel) or _open_above(kernel)):
+            return 0.0
+        return floats(np.maximum(-np.log(self._rays.laws.parameters["shape"]), 0.0)).ravel()
+
+    def _require_proper(self) -> None:
+        direction = self._rays.escape(self._widening, -_LEVEL)
+        if direction is None and self._shapeless:
+            direction = self._shapeless.escape(0.0, _LEVEL)
+        if direction is not None:
+            pairs = zip(self._model.names, direction, strict=True)
+            moves = " and ".join(f"{name} {'grows' if way > 0 else 'shrinks'}" for name, way in pairs if way)
+            message = f"The posterior is improper: it does not die away as {moves}. {_ADVICE}"
+            raise ImproperPosterior(message, PRIOR)
+
+    def converges(self, log_factor: Callable[[Law], Floats]) -> bool:
+        """Whether the factor, a function of the law, has a finite posterior mean."""
+        laws = self._rays.laws
+        return laws is None or self._rays.escape(log_factor(laws) + self._widening, -_LEVEL) is None
+
+    def scale_has_moment(self, power: float) -> bool:
+        """False if a vanishing shape makes E scale^power infinite, and so that of any multiple of it."""
+        if not (self._scale and self._shapeless and self._shapeless.laws):
+            return True
+        log_scales = np.log(self._shapeless.laws.parameters[self._scale]).ravel()
+        return self._shapeless.escape(power * log_scales, _LEVEL) is None
+
+
+def _open_below(kernel: Kernel) -> bool:
+    return kernel.low == 0 and not (kernel.barrier or kernel.log_bell)
+
+
+def _open_above(kernel: Kernel) -> bool:
+    return kernel.high == math.inf and not (kernel.rate or kernel.bell or kernel.log_bell)
+
+
+def check_spikes(model: Model) -> None:
+    """Refuses the two unbounded likelihoods whose ridges are too narrow for a ray to find."""
+    data, kernels = model.data, dict(zip(model.names, model.kernels, strict=True))
+    first = data.upper.min()
+    tied = float(data.counts[(data.lower == first) & (data.upper == first)].sum())
+    if tied and data.lower.max() == first and len(kernels) > 1 and model.family.name != "lomax":
+        name = "sigma" if "sigma" in kernels else model.names[0]
+        if (_open_below if name == "sigma" else _open_above)(kernels[name]):
+            raise ImproperPosterior(
+                "Every failure is at one age and no unit outlived it, so the data set no bound on "
+                f"{name}, and the posterior cannot be shown to be proper. {_ADVICE}",
+                PRIOR,
+            )
+    reaches = "location" in kernels and kernels["location"].high >= first
+    if reaches and tied > 1 and kernels["shape"].low < 1 - 1 / tied:
+        raise ImproperPosterior(
+            "The first failures are tied, so the posterior is improper as the location nears them. "
+            "Give the shape a range from 1 up, or the location a range that ends sooner.",
+            PRIOR,
+        )
