@@ -7,7 +7,10 @@ from msgspec import field
 from engine.analyses.life_data import CONFIDENCE
 from engine.base.errors import InvalidModel, Place
 from engine.base.record import Record
+from engine.bayes.losses import Loss, Quadratic
+from engine.bayes.priors import Jeffreys, Prior
 from engine.fitting.intervals import Method
+from engine.studies.bayes import BayesEstimator
 from engine.studies.estimators import Estimator, MaximumLikelihood, RankRegression
 
 
@@ -20,10 +23,21 @@ class FitChoice(Record, frozen=True, tag_field="kind", tag="fit"):
     interval: Method = "fisher"
 
 
-AnyEstimator: TypeAlias = FitChoice
+class BayesChoice(Record, frozen=True, tag_field="kind", tag="bayes"):
+    """A Bayes analysis without its data and law. Nothing is sampled, so `seed` changes nothing."""
+
+    prior: Prior = field(default_factory=Jeffreys)
+    loss: Loss = field(default_factory=Quadratic)
+    confidence: float = CONFIDENCE
+    seed: int = 1
+
+
+AnyEstimator: TypeAlias = FitChoice | BayesChoice
 
 
 def estimator_of(choice: AnyEstimator) -> Estimator:
+    if isinstance(choice, BayesChoice):
+        return BayesEstimator(choice.prior, choice.loss, choice.confidence)
     if choice.method == "ml":
         return MaximumLikelihood(choice.confidence, choice.interval, choice.fixed)
     if choice.fixed:

@@ -70,3 +70,11 @@ def test_a_cancelled_study_stays_on_show_while_a_sample_is_saved(qtbot, workbenc
     assert page.document.project.datasets["Simulated: 20 units, seed 0"].columns.row_count == 20
     assert page.live.result is kept
     assert kept.notes[0].text.startswith("Incomplete")
+
+
+def test_a_bayes_estimator_can_be_added_and_given_a_loss(qtbot, page):
+    choose(page, "Add", "Bayes")
+    losses = page.properties.field("Loss").editor
+    losses.activated.emit(losses.count() - 1)
+    assert type(page.document.project.analyses["Study"].estimators["Bayes"].loss).__name__ == "Entropy"
+    assert answered(qtbot, page)["estimators"]["Bayes"]["shape"]["estimated"] == 4

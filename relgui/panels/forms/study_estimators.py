@@ -8,10 +8,12 @@ from msgspec.structs import replace
 
 from engine.analyses.fit import ESTIMATORS
 from engine.analyses.study import StudyAnalysis
-from engine.analyses.study_estimators import AnyEstimator, FitChoice
+from engine.analyses.study_estimators import AnyEstimator, BayesChoice, FitChoice
 from engine.fitting.intervals import METHOD_TITLES
 from engine.project.edits import unique_name
 from relgui.base.text import tr
+from relgui.panels.forms.bayes_loss import loss_rows
+from relgui.panels.forms.bayes_prior import prior_rows
 from relgui.panels.forms.editing import Editing
 from relgui.panels.forms.life_data import confidence_row
 from relgui.panels.forms.study_truth import change_checked
@@ -22,6 +24,7 @@ _OFFERED: dict[str, AnyEstimator] = {
     ESTIMATORS["ml"]: FitChoice(),
     ESTIMATORS["rank-x"]: FitChoice("rank-x"),
     ESTIMATORS["rank-y"]: FitChoice("rank-y"),
+    "Bayes": BayesChoice(),
 }
 
 
@@ -31,6 +34,7 @@ class _EstimatorEditing(Editing[Any]):
     def __init__(self, study: _Editing, estimator: str) -> None:
         super().__init__(study.document, study.name)
         self._study, self._estimator = study, estimator
+        self.law = str(study.analysis.truth.get("law"))
         self.analysis = study.analysis.estimators[estimator]
 
     def change(self, **fields: Any) -> None:
@@ -73,7 +77,11 @@ def _picked_rows(editing: _Editing, name: str, pick: Commit) -> Iterator[Row]:
 
 
 def _option_rows(editing: _EstimatorEditing) -> Iterator[Row]:
-    if editing.analysis.method == "ml":
+    if isinstance(choice := editing.analysis, BayesChoice):
+        yield from prior_rows(choice.prior, editing.law, editing.project.time_unit, editing.setter("prior"))
+        yield from loss_rows(choice.loss, lambda loss, _: editing.change(loss=loss))
+        yield confidence_row(editing)
+    elif choice.method == "ml":
         methods = [
             (name, tr(title)) for name, title in METHOD_TITLES.items() if name in ("fisher", "profile")
         ]
