@@ -4,6 +4,7 @@ from typing import Literal
 
 from engine.analyses.accelerated import AcceleratedAnalysis
 from engine.analyses.availability import AvailabilityAnalysis
+from engine.analyses.bayes import BayesAnalysis
 from engine.analyses.bounds import BoundsAnalysis
 from engine.analyses.compare import CompareAnalysis
 from engine.analyses.copula_fit import CopulaFitAnalysis
@@ -31,6 +32,7 @@ AnyAnalysis = (
     | CopulaFitAnalysis
     | NonparametricAnalysis
     | AcceleratedAnalysis
+    | BayesAnalysis
     | StudyAnalysis
 )
 """The table of analysis kinds."""

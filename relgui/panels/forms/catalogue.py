@@ -2,6 +2,7 @@
 
 from relgui.panels.forms import (
     accelerated,
+    bayes,
     compare,
     dependence,
     life_data,
@@ -23,6 +24,7 @@ FORMS = {
         ranking.FIT_ALL,
         ranking.NONPARAMETRIC,
         compare.COMPARE,
+        bayes.BAYES,
         accelerated.ACCELERATED,
         dependence.COPULA_FIT,
         study.STUDY,

@@ -1,0 +1,165 @@
+"""The `bayes` analysis: estimates from data and a prior, under a chosen loss."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Literal, NamedTuple, TypeVar
+
+from engine.analyses import fit_notes
+from engine.analyses.analysis import Analysis, Context
+from engine.analyses.bayes_answers import Unknown, describe, headlines, listed, report
+from engine.analyses.bayes_chains import sampled
+from engine.analyses.bayes_pass_fail import pass_fail
+from engine.analyses.bayes_plots import bayes_plots
+from engine.analyses.fit import FitAnalysis
+from engine.analyses.life_data import B10, CONFIDENCE, fitted, observations, pooling_notes, sample_figures
+from engine.base.errors import InvalidModel, Place, Refusal
+from engine.base.progress import checkpoint, unpublished
+from engine.base.results import Note, Result, attempt
+from engine.bayes.losses import Loss, Quadratic
+from engine.bayes.model import JEFFREYS
+from engine.bayes.posterior import Posterior, posterior
+from engine.bayes.priors import Jeffreys, Prior
+from engine.bayes.quantities import Quantity
+from engine.laws.catalogue import StatedLaw
+from engine.laws.law import Law
+from engine.tables.kinds import kind_of
+
+T = TypeVar("T")
+MOST_CHAINS = 8
+LEAST_DRAWS, MOST_DRAWS = 100, 50_000
+
+
+class _Unknowns(NamedTuple):
+    parameters: list[Unknown]
+    lives: list[Unknown]
+    chances: list[Unknown]
+    hazards: list[Unknown]
+
+
+class BayesAnalysis(Analysis, frozen=True, tag="bayes"):
+    """Pass/fail data needs no `law`. `seed`, `chains` and `draws` are the sampler's."""
+
+    data: str = ""
+    law: str = ""
+    prior: Prior = Jeffreys()
+    loss: Loss = Quadratic()
+    times: tuple[float, ...] = ()
+    reliabilities: tuple[float, ...] = ()
+    confidence: float = CONFIDENCE
+    method: Literal["quadrature", "sampler"] = "quadrature"
+    seed: int = 0
+    chains: int = 4
+    draws: int = 5000
+
+    title = "Bayes estimate"
+
+    def check(self) -> None:
+        """Refuses options that no data could satisfy."""
+        FitAnalysis(
+            self.data,
+            self.law,
+            confidence=self.confidence,
+            times=self.times,
+            reliabilities=self.reliabilities,
+        ).check()
+        self.loss.check()
+        for name, least, most in (("chains", 2, MOST_CHAINS), ("draws", LEAST_DRAWS, MOST_DRAWS)):
+            if not least <= getattr(self, name) <= most:
+                raise InvalidModel(f"Ask for {least} to {most} {name}.", Place(field=name))
+        if self.seed < 0:
+            raise InvalidModel("The seed must be 0 or more.", Place(field="seed"))
+
+    def run(self, context: Context) -> Result:
+        self.check()
+        if kind_of(columns := context.columns(self.data)) == "pass-fail":
+            return pass_fail(columns, self.prior, self.loss, self.confidence)
+        belief, convergence = self._posterior(context)
+        unknowns = self._cached(context, partial(self._unknowns, context), self.times, self.reliabilities)
+        answers = [[each.answer(self.loss, self.confidence) for each in group] for group in unknowns]
+        parameters, lives, chances, hazards = answers
+        values = {
+            "parameters": {n: a.entry() for n, a in zip(belief.model.names, parameters, strict=True)},
+            "b10": lives[0].entry(),
+            "lives": listed(lives[1:]),
+            "reliability": listed(chances),
+            "hazard": listed(hazards),
+        }
+        figures = (*headlines([*parameters, lives[0]]), *sample_figures(belief.model.data))
+        plots = self._cached(context, partial(self._plots, context), "plots", self.confidence)
+        tables = report(
+            [u for group in unknowns for u in group],
+            [a for group in answers for a in group],
+            self.loss,
+            self.confidence,
+        )
+        notes = self._notes(context, [each.median for each in lives])
+        return Result(values, notes, figures) + tables + plots + convergence
+
+    def estimate_law(self, context: Context, component: str | None = None) -> Law:
+        """The law whose parameters are their Bayes estimates."""
+        self.check()
+        if kind_of(context.columns(self.data)) == "pass-fail":
+            raise InvalidModel(
+                "Pass/fail tests give no lifetime law. Type the estimate as a fixed reliability."
+            )
+        with unpublished():
+            belief, _ = self._posterior(context)
+        return belief.family(*(belief.parameter(name).estimate(self.loss) for name in belief.model.names))
+
+    def law_cautions(self, context: Context, component: str) -> Iterable[str]:
+        law = attempt(partial(self.estimate_law, context))
+        if isinstance(law, Refusal):
+            return
+        yield from (note.text for note in self._posterior(context)[1].notes if note.warning)
+        yield (
+            f"It is {StatedLaw.of(law).describe()}, each parameter at its Bayes estimate "
+            f"(loss: {describe(self.loss)}). The posterior's spread does not reach the system."
+        )
+
+    def _cached(self, context: Context, compute: Callable[[], T], *key: object) -> T:
+        """The loss is no part of the key, so its slider leaves the posterior alone."""
+        sampling = (self.seed, self.chains, self.draws) if self.method == "sampler" else None
+        return context.cached(("bayes", self.data, self.law, self.prior, sampling, *key), compute)
+
+    def _posterior(self, context: Context) -> tuple[Posterior, Result]:
+        """With the evidence that the chains converged, if there are any."""
+
+        def compute() -> tuple[Posterior, Result]:
+            belief = posterior(observations(context, self.data), self.law, self.prior)
+            if self.method == "sampler":
+                return sampled(belief, self.chains, self.draws, self.seed)
+            return belief, Result()
+
+        return self._cached(context, compute)
+
+    def _unknowns(self, context: Context) -> _Unknowns:
+        belief, unit = self._posterior(context)[0], context.time_unit
+        fit = attempt(partial(fitted, context, self.data, self.law))
+
+        def unknown(quantity: Quantity, name: str, its_unit: str = "") -> Unknown:
+            checkpoint()
+            classical = None if isinstance(fit, Refusal) else quantity.of(fit.law).item()
+            label = f"{name} ({its_unit})" if its_unit else name
+            return Unknown(label, attempt(partial(belief.of, quantity)), classical)
+
+        lives = [Quantity.life(fraction) for fraction in (B10, *(1 - r for r in self.reliabilities))]
+        return _Unknowns(
+            [unknown(Quantity.parameter(p.name), p.label, p.unit(unit)) for p in belief.family.signature],
+            [unknown(life, f"{life.name} life", unit) for life in lives],
+            [unknown(Quantity.reliability(t), f"R({t:g} {unit})") for t in self.times],
+            [unknown(Quantity.hazard(t), f"Hazard at {t:g} {unit}", f"1/{unit}") for t in self.times],
+        )
+
+    def _plots(self, context: Context) -> Result:
+        if not context.wants_plots:
+            return Result()
+        return Result(plots=bayes_plots(context, self.data, self._posterior(context)[0], self.confidence))
+
+    def _notes(self, context: Context, lives: list[float | None]) -> tuple[Note, ...]:
+        reached = [*self.times, *(life for life in lives if life is not None)]
+        jeffreys = isinstance(self.prior, Jeffreys)
+        return (
+            *pooling_notes(context, self.data),
+            *([Note(f"The prior is {JEFFREYS[self.law]}.")] if jeffreys else []),
+            *fit_notes.extrapolation_notes(observations(context, self.data), reached, context.time_unit),
+        )

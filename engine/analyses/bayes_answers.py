@@ -1,0 +1,96 @@
+"""Bayes estimates as values and tables, for any quantities with a posterior."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+from engine.base.errors import Refusal
+from engine.base.numbers import format_number
+from engine.base.progress import checkpoint
+from engine.base.results import Figure, Note, Result, Table, Value, attempt
+from engine.bayes.distribution import Distribution
+from engine.bayes.losses import LOSSES, Loss
+
+
+@dataclass(frozen=True)
+class Unknown:
+    """`classical` is the maximum-likelihood estimate, if there is one."""
+
+    label: str
+    posterior: Distribution | Refusal
+    classical: float | None
+
+    def estimate(self, loss: Loss) -> float | Refusal:
+        checkpoint()
+        theta = self.posterior
+        return theta if isinstance(theta, Refusal) else attempt(partial(theta.estimate, loss))
+
+    def answer(self, loss: Loss, level: float) -> "Answer":
+        theta, estimate = self.posterior, self.estimate(loss)
+        if isinstance(theta, Refusal):
+            return Answer(self.label, theta, theta, None, None)
+        risk = estimate if isinstance(estimate, Refusal) else attempt(partial(theta.risk, loss))
+        return Answer(self.label, estimate, risk, theta.interval(level), theta.quantile(0.5))
+
+
+class Answer(NamedTuple):
+    label: str
+    estimate: float | Refusal
+    risk: float | Refusal
+    interval: tuple[float, float] | None
+    median: float | None
+
+    def entry(self) -> dict[str, object] | Refusal:
+        if isinstance(self.estimate, Refusal):
+            return self.estimate
+        return {
+            "estimate": self.estimate,
+            "risk": self.risk,
+            "interval": self.interval,
+            "median": self.median,
+        }
+
+
+def listed(answers: Sequence[Answer]) -> dict[str, list[object]]:
+    return {key: [getattr(answer, key) for answer in answers] for key in ("estimate", "risk", "interval")}
+
+
+def describe(loss: Loss) -> str:
+    values = (f"{name} = {format_number(getattr(loss, name))}" for name in loss.__struct_fields__)
+    return ", ".join((loss.title, *values))
+
+
+def headlines(answers: Sequence[Answer]) -> tuple[Figure, ...]:
+    return tuple(Figure(answer.label, _cell(answer.estimate)) for answer in answers)
+
+
+def report(unknowns: Sequence[Unknown], answers: Sequence[Answer], loss: Loss, level: float) -> Result:
+    rows = [
+        (a.label, _cell(a.estimate), _cell(a.risk), a.median, *(a.interval or (None, None))) for a in answers
+    ]
+    caption = f"Loss: {describe(loss)}. Credible limits at {100 * level:g} %, with equal tails."
+    estimates = Table(
+        "Bayes estimates", ("Quantity", "Estimate", "Risk", "Median", "Lower", "Upper"), rows, caption
+    )
+    refusals = [answer.risk.message for answer in answers if isinstance(answer.risk, Refusal)]
+    more = f" ({len(refusals) - 1} more of this kind.)" if len(refusals) > 1 else ""
+    notes = tuple(Note(text + more, warning=True) for text in refusals[:1])
+    return Result(notes=notes, tables=(estimates, _all_losses(unknowns, loss)))
+
+
+def _all_losses(unknowns: Sequence[Unknown], chosen: Loss) -> Table:
+    losses = [chosen if isinstance(chosen, kind) else kind() for kind in LOSSES.values()]
+    rows: list[Sequence[Value]] = [
+        ("Maximum likelihood", *("no estimate" if u.classical is None else u.classical for u in unknowns)),
+        *((describe(loss), *(_cell(u.estimate(loss)) for u in unknowns)) for loss in losses),
+    ]
+    caption = "Risks are left out: under different losses they have different units, and rank nothing."
+    return Table("All losses", ("Estimator", *(u.label for u in unknowns)), rows, caption)
+
+
+def _cell(value: float | Refusal) -> Value:
+    """The whole reason would not fit; a note gives it."""
+    if isinstance(value, Refusal):
+        return "infinite risk" if value.kind == "infinite-risk" else "no estimate"
+    return value

@@ -1,0 +1,77 @@
+"""The form of a Bayes analysis."""
+
+from dataclasses import replace
+from functools import partial
+
+from engine.analyses.bayes import LEAST_DRAWS, MOST_CHAINS, MOST_DRAWS, BayesAnalysis
+from engine.bayes.losses import Loss
+from engine.bayes.priors import Jeffreys
+from engine.laws.catalogue import LAWS
+from engine.project import edits
+from engine.project.model import Project
+from engine.tables.kinds import kind_of
+from relgui.base.text import tr
+from relgui.panels.forms.bayes_loss import loss_rows
+from relgui.panels.forms.bayes_prior import prior_rows
+from relgui.panels.forms.editing import LIFETIMES, AnalysisForm, Editing
+from relgui.panels.forms.life_data import calculator_rows, confidence_row
+from relgui.widgets.form import Row, choice_row, count_row, title_row
+
+_Editing = Editing[BayesAnalysis]
+
+
+def _is_pass_fail(project: Project, data: str) -> bool:
+    columns = project.datasets[data].columns if data in project.datasets else None
+    return columns is not None and kind_of(columns) == "pass-fail"
+
+
+def _create(project: Project, data: str) -> BayesAnalysis:
+    return BayesAnalysis(data, "" if _is_pass_fail(project, data) else "weibull")
+
+
+def _rows(editing: _Editing) -> list[Row]:
+    analysis, timed = editing.analysis, not _is_pass_fail(editing.project, editing.analysis.data)
+    laws = [(name, tr(family.title)) for name, family in LAWS.items()]
+    law, unit = analysis.law if timed else None, editing.project.time_unit
+    return [
+        editing.data(),
+        *([choice_row(tr("Law"), law, partial(_set_law, editing), laws)] if timed else []),
+        *loss_rows(analysis.loss, partial(_set_loss, editing)),
+        *prior_rows(analysis.prior, law, unit, editing.setter("prior")),
+        title_row(tr("Posterior")),
+        replace(confidence_row(editing), label=tr("Credibility")),
+        *((*_method_rows(editing), *calculator_rows(editing)) if timed else ()),
+    ]
+
+
+def _method_rows(editing: _Editing) -> list[Row]:
+    analysis = editing.analysis
+    methods = [("quadrature", tr("Integration")), ("sampler", tr("Metropolis–Hastings"))]
+    rows = [editing.choice(tr("Found by"), "method", methods)]
+    if analysis.method == "sampler":
+        rows += [
+            count_row(tr("Chains"), analysis.chains, editing.setter("chains"), 2, MOST_CHAINS),
+            count_row(tr("Draws each"), analysis.draws, editing.setter("draws"), LEAST_DRAWS, MOST_DRAWS),
+            count_row(tr("Seed"), analysis.seed, editing.setter("seed"), least=0),
+        ]
+    return rows
+
+
+def _set_law(editing: _Editing, law: str) -> None:
+    """A prior belongs to one law: a Weibull shape says nothing of a gamma shape."""
+    editing.change(law=law, prior=Jeffreys())
+
+
+def _set_loss(editing: _Editing, loss: Loss, pull: object) -> None:
+    project = edits.change(editing.document.project, "analyses", editing.name, loss=loss)
+    editing.document.edit(tr("Change “{0}”").format(editing.name), project, pull)
+
+
+BAYES = AnalysisForm(
+    BayesAnalysis,
+    "datasets",
+    "Joins the data to what you knew before, and weighs the cost of being wrong.",
+    _create,
+    _rows,
+    takes=(*LIFETIMES, "pass-fail"),
+)
