@@ -1,4 +1,4 @@
-"""Integration on a lattice, stretched so that it is dense at the peak and still reaches far into the tails."""
+"""Integration on a lattice, stretched to be dense at the peak and still reach far into the tails."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -75,6 +75,7 @@ def _placed(frame: Frame, size: int) -> tuple[Floats, Floats]:
     return frame.centre + np.einsum("nj,ij->ni", standard, frame.factor), log_volumes
 
 
+@np.errstate(over="ignore")
 def locate(log_density: LogDensity, dimensions: int) -> Frame:
     """Homes in by matching moments. It matches the squared density, whose variance is always finite."""
     frame, settled = Frame(np.zeros(dimensions), np.eye(dimensions)), 0

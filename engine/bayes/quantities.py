@@ -8,6 +8,7 @@ from scipy import special
 
 from engine.base.arrays import Floats, floats
 from engine.laws.law import Law
+from engine.laws.normal import Lognormal
 from engine.laws.weibull import Weibull
 
 _CANCELS = 1e10  # A cumulative hazard beyond which ln f − ln R has no digits left.
@@ -48,6 +49,10 @@ class Quantity:
         """The logarithm of its size, kept finite where the value itself underflows. NaN if unknown."""
         if self.kind == "reliability":
             return law.log_reliability(self.at).ravel()
+        if self.kind == "life" and isinstance(law, Lognormal):
+            return floats(law.mu + law.sigma * special.ndtri(self.at)).ravel()
+        if self.kind == "life" and isinstance(law, Weibull):
+            return floats(np.log(law.scale) + np.log(-np.log1p(-self.at)) / law.shape).ravel()
         if self.kind != "hazard":
             return floats(np.log(np.abs(self.of(law))))
         if isinstance(law, Weibull):

@@ -81,7 +81,13 @@ class Tails:
         if not self._scale or not (starts := self._moved(frame, "shape", _VANISHING_SHAPE)):
             return None
         along = floats([name == self._scale for name in self._model.names])
-        return Rays(self._model, floats(starts), floats([along, -along]))
+        if self._model.family.name != "gamma":
+            return Rays(self._model, floats(starts), floats([along, -along]))
+        # Each gamma survivor adds a factor ln(scale), which is harmless but would pass for a slope.
+        rays, axis = Rays(self._model, floats(starts), floats([along])), self._model.axes[1]
+        free = starts[0][1] + _DISTANCES[None]
+        rays.logs = self._model.kernels[1].log_density(axis.value(free)) + axis.log_slope(free)
+        return rays
 
     def _log_width(self) -> Floats | float:
         """Under a prior flat in ln(scale), the ridge at a small shape is 1/shape wide, which a ray misses."""

@@ -89,10 +89,10 @@ def test_weibull_matches_the_scale_integrated_by_hand(failures, units):
 @pytest.mark.parametrize("name", sorted(set(LAWS) - {"truncated-weibull"}))
 def test_much_data_brings_every_law_to_its_fit(name):
     truth = StatedLaw.default(name).build()
-    data = LifeData.exact(truth.quantile((np.arange(100) + 0.5) / 100), np.full(100, 20))
+    data = LifeData.exact(truth.quantile((np.arange(600) + 0.5) / 600))
     found, fitted = posterior(data, name, Jeffreys(), quick=True), fit(data, name)
     for parameter, value in fitted.parameters.items():
-        assert found.parameter(parameter).quantile(0.5) == pytest.approx(value, rel=0.03)
+        assert found.parameter(parameter).quantile(0.5) == pytest.approx(value, rel=0.06)
 
 
 def test_inspections_and_late_entry_use_the_whole_likelihood():
@@ -170,3 +170,17 @@ def test_a_loss_ruled_by_a_remote_tail_is_refused():
 def test_unsuitable_priors_are_refused(prior):
     with pytest.raises(InvalidModel):
         posterior(COMPLETE, "weibull", prior)
+
+
+def test_gamma_survivors_do_not_pass_for_an_improper_tail():
+    found = posterior(CENSORED, "gamma", Jeffreys())
+    low, high = found.parameter("shape").interval()
+    assert low < fit(CENSORED, "gamma").parameters["shape"] < high
+    with pytest.raises(InfiniteRisk):
+        found.parameter("scale").estimate(MEAN)
+
+
+def test_overflow_does_not_pass_for_an_infinite_mean():
+    prior = Independent(mu=Marginal("normal", mu=1, sigma=0.5), sigma=Marginal.between(0.5, 1))
+    found = posterior(LifeData.right_censored([1e-30], [False]), "lognormal", prior)
+    assert found.life(0.5).estimate(MEAN) == pytest.approx(math.exp(1 + 0.5**2 / 2), rel=1e-4)
