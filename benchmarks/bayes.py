@@ -3,8 +3,8 @@
 from functools import partial
 
 import numpy as np
-from harness import print_machine, print_table, timed
 
+from benchmarks.harness import print_machine, print_table, timed
 from engine.analyses.bayes_chains import sampled
 from engine.bayes.posterior import posterior
 from engine.bayes.priors import Independent, Marginal

@@ -1,8 +1,8 @@
 """A study of 10,000 censored Weibull samples of 50 units, beside a loop over scipy.stats' fit."""
 
-from harness import print_machine, print_table, timed
 from scipy import stats
 
+from benchmarks.harness import print_machine, print_table, timed
 from engine.laws.catalogue import make_law
 from engine.studies.estimators import MaximumLikelihood
 from engine.studies.plans import TypeOne
