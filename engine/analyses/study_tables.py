@@ -44,7 +44,7 @@ def _notes(findings: Findings) -> Iterator[Note]:
             yield Note(
                 f"“{name}” gave no estimate in up to {format_count(lost)} of {format_count(findings.done)} "
                 f"replications ({findings.name(worst.target)}, {findings.study.sizes[worst.place]} units). "
-                "Its statistics cover only the others, which may flatter it. See the table “No estimate”.",
+                "Any statistics cover only the rest, which may flatter it. See the table “No estimate”.",
                 warning=True,
             )
         if wild := [cell for cell in own if summaries[cell].erratic]:

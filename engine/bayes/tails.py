@@ -106,7 +106,7 @@ class Tails:
         if direction is not None:
             pairs = zip(self._model.names, direction, strict=True)
             moves = " and ".join(f"{name} {'grows' if way > 0 else 'shrinks'}" for name, way in pairs if way)
-            message = f"The posterior is improper: it does not die away as {moves}. {_ADVICE}"
+            message = f"The posterior is improper, or too nearly so to integrate, as {moves}. {_ADVICE}"
             raise ImproperPosterior(message, PRIOR)
 
     def converges(self, log_factor: Callable[[Law], Floats]) -> bool:
