@@ -39,7 +39,7 @@ def dataset_of(options: argparse.Namespace) -> Dataset:
 def advice(question: Question, command: str) -> str:
     """Flags for `fit`, and keys of the data set for `run`."""
     if command == "fit" and question.option == "cumulative":
-        return "A repair history cannot be fitted as lifetimes: use a project with a repair analysis."
+        return "A repair history cannot be fitted as lifetimes, since its events are not independent."
     spell = _flag if command == "fit" else _key
     choices = question.choices[:_MOST_CHOICES]
     if question.several:

@@ -18,7 +18,7 @@ def life_data(columns: Columns) -> LifeData:
     if kind_of(columns) == "repairs":
         raise InvalidData(
             "These are the events of repaired units, which are not independent lifetimes. "
-            "Use a repair analysis."
+            "No lifetime law fits them."
         )
     has_intervals = "lower" in columns or "upper" in columns
     if has_intervals == ("time" in columns):

@@ -14,6 +14,7 @@ from engine.base.errors import InvalidData, Refusal
 from engine.tables import doubts, layouts
 from engine.tables.balances import settle_balance
 from engine.tables.body import table_columns
+from engine.tables.cautions import cautions
 from engine.tables.cells import part_of
 from engine.tables.columns import Column, Columns
 from engine.tables.convert import read_numbers, read_other, read_texts
@@ -111,6 +112,7 @@ def _read_table(layout: Layout, dataset: Dataset, time_unit: str, report: Report
     )
     clean = _read_layout(layout, values)
     columns = Columns(_with_kept(clean, layout, dataset))
+    report.remarks += cautions(layout, columns)
     if dataset.test is not None:
         return with_unlisted(columns, dataset.test)
     if "state" in columns and dataset.group is None:
