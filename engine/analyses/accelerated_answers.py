@@ -11,13 +11,11 @@ from engine.analyses import fit_answers as ask
 from engine.analyses.accelerated_subject import Condition, Subject
 from engine.analyses.fit_answers import Answer, Interval, answer_table
 from engine.analyses.fit_notes import missing_interval_notes
-from engine.analyses.life_data import B10, sample_figures
+from engine.analyses.life_data import B10, FEW_FAILURES, sample_figures
 from engine.base.numbers import format_number
 from engine.base.progress import checkpoint
 from engine.base.results import Figure, Note, Result, attempt
 from engine.fitting.intervals import METHOD_TITLES
-
-_FEW_FAILURES = 10
 
 
 def outline(subject: Subject) -> Result:
@@ -155,5 +153,5 @@ def _cautions(subject: Subject) -> Iterator[str]:
     for column, energy in fit.activation_energies.items():
         if energy < 0:
             yield f"The activation energy of “{column}” is negative, as if heat lengthened life."
-    if fit.data.failures < _FEW_FAILURES:
-        yield f"With under {_FEW_FAILURES} failures, estimates are rough, and intervals often too narrow."
+    if fit.data.failures < FEW_FAILURES:
+        yield f"With under {FEW_FAILURES} failures, estimates are rough, and intervals often too narrow."

@@ -18,7 +18,7 @@ from engine.tables.kinds import stress_columns
 
 CONFIDENCE = 0.95
 B10 = 0.1
-_FEW_FAILURES = 10
+FEW_FAILURES = 10
 
 
 def observations(context: Context, dataset: str) -> LifeData:
@@ -70,7 +70,7 @@ def cautions(estimate: Fit, unit: str) -> tuple[Note, ...]:
 
 def law_cautions(data: LifeData, law: Law, unit: str) -> tuple[Note, ...]:
     notes, failures, last = [], data.failures, last_age(data)
-    if failures < _FEW_FAILURES:
+    if failures < FEW_FAILURES:
         counted = "1 failure" if failures == 1 else f"{format_count(failures)} failures"
         text = f"With only {counted}, the estimates are rough, and intervals tend to be too narrow."
         notes.append(Note(text, warning=True))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
-from PySide6.QtCore import QBuffer, QCoreApplication, QObject, QPointF, QRectF, QSizeF
+from PySide6.QtCore import QBuffer, QCoreApplication, QObject, QPointF, QRectF
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgGenerator
 from shiboken6 import delete
@@ -27,12 +27,6 @@ def render(project: Project, name: str, painter: QPainter, rect: QRectF, marks: 
     """Draws the diagram in the middle of `rect`, as large as fits, in the colours of paper."""
     with _drawn(project, name, marks) as (drawing, bounds):
         _paint(drawing, bounds, painter, QRectF(rect))
-
-
-def natural_size(project: Project, name: str) -> QSizeF:
-    """At the canvas's own scale."""
-    with _drawn(project, name, None) as (_, bounds):
-        return bounds.size()
 
 
 def png(project: Project, name: str, marks: Marks = None) -> bytes:

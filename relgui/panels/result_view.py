@@ -3,7 +3,6 @@
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import (
-    QBoxLayout,
     QHBoxLayout,
     QSizePolicy,
     QSplitter,
@@ -22,6 +21,7 @@ from relgui.plots.view import NO_PLOT, PlotView
 from relgui.state.live import LiveResult, Status
 from relgui.widgets.actions import Actions, action
 from relgui.widgets.labels import Label
+from relgui.widgets.layouts import pack
 
 _GRACE_MILLISECONDS = 150
 """A run quicker than this replaces the result without dimming it first."""
@@ -81,23 +81,23 @@ class ResultView(QWidget):
 
     def _lay_out(self) -> None:
         self._plots, self._tables = QWidget(self), QWidget(self)
-        _pack(QVBoxLayout(self._tables), self.table_chooser, self.table_view)
+        pack(QVBoxLayout(self._tables), self.table_chooser, self.table_view)
         self._splitter = QSplitter(Qt.Orientation.Vertical, self, childrenCollapsible=False)
         self._splitter.addWidget(self._plots)
         self._splitter.addWidget(self._tables)
         self._splitter.setSizes([6500, 3500])
         body = QWidget(self)
         body.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
-        _pack(QVBoxLayout(body), self._splitter, self.message)
+        pack(QVBoxLayout(body), self._splitter, self.message)
         if self._compact:
             side = QWidget(self)
             side.setFixedWidth(_SIDE_WIDTH)
-            _pack(QVBoxLayout(side), self.plot_chooser, self.summary, self.status_line)
-            _pack(QVBoxLayout(self._plots), self.plot_view)
-            _pack(QHBoxLayout(self), body, side)
+            pack(QVBoxLayout(side), self.plot_chooser, self.summary, self.status_line)
+            pack(QVBoxLayout(self._plots), self.plot_view)
+            pack(QHBoxLayout(self), body, side)
         else:
-            _pack(QVBoxLayout(self._plots), self.plot_chooser, self.plot_view)
-            _pack(QVBoxLayout(self), self.summary, body, self.status_line)
+            pack(QVBoxLayout(self._plots), self.plot_chooser, self.plot_view)
+            pack(QVBoxLayout(self), self.summary, body, self.status_line)
 
     def _follow(self) -> None:
         if self.live.status is not Status.OUTDATED or not self.live.running:
@@ -140,10 +140,3 @@ class ResultView(QWidget):
         self.table_view.show_table(
             tables[self.table_chooser.index] if self.table_chooser.titles else NO_TABLE
         )
-
-
-def _pack(layout: QBoxLayout, *widgets: QWidget) -> None:
-    layout.setContentsMargins(0, 0, 0, 0)
-    layout.setSpacing(0)
-    for widget in widgets:
-        layout.addWidget(widget)

@@ -1,7 +1,6 @@
 import math
 
 import pytest
-from PySide6.QtCore import Qt
 
 from engine.project.model import Project
 from engine.systems.model import Component
@@ -11,6 +10,7 @@ from relgui.diagram.components.rows import ComponentRows
 from relgui.panels.analysis_page import AnalysisPage
 from relgui.panels.data.offers import offer_rows
 from relgui.state.live import Status
+from tests.window.form_driver import enter
 
 
 @pytest.fixture
@@ -30,13 +30,6 @@ def page(qtbot, workbench):
 def choose(page, label, text):
     editor = page.properties.field(label).editor
     editor.activated.emit(editor.findText(text))
-
-
-def enter(qtbot, page, label, text):
-    editor = page.properties.field(label).editor
-    editor.selectAll()
-    qtbot.keyClicks(editor, text)
-    qtbot.keyClick(editor, Qt.Key.Key_Return)
 
 
 def test_a_known_activation_energy_answers_from_one_level(qtbot, page):

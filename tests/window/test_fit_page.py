@@ -1,7 +1,6 @@
 import math
 
 import pytest
-from PySide6.QtCore import Qt
 
 from engine.analyses.fit import FitAnalysis
 from engine.project.model import Project
@@ -9,6 +8,7 @@ from engine.tables.columns import Columns
 from engine.tables.dataset import Dataset
 from relgui.panels.analysis_page import AnalysisPage
 from relgui.state.live import Status
+from tests.window.form_driver import enter
 
 
 @pytest.fixture
@@ -20,13 +20,6 @@ def page(qtbot, workbench):
     qtbot.addWidget(shown)
     shown.show()
     return shown
-
-
-def enter(qtbot, page, label, text):
-    editor = page.properties.field(label).editor
-    editor.selectAll()
-    qtbot.keyClicks(editor, text)
-    qtbot.keyClick(editor, Qt.Key.Key_Return)
 
 
 def test_a_typed_shape_and_time_reach_the_result_and_another_law_frees_the_shape(qtbot, page):

@@ -1,11 +1,11 @@
 import pytest
-from PySide6.QtCore import Qt
 
 from engine.analyses.study import StudyAnalysis
 from engine.project.model import Project
 from engine.studies.plans import ProgressiveTwo
 from relgui.panels.analysis_page import AnalysisPage
 from relgui.state.live import Status
+from tests.window.form_driver import enter
 
 
 @pytest.fixture
@@ -22,13 +22,6 @@ def choose(page, label, text):
     editor = page.properties.field(label).editor
     assert editor.findText(text) >= 0
     editor.activated.emit(editor.findText(text))
-
-
-def enter(qtbot, page, label, text):
-    editor = page.properties.field(label).editor
-    editor.selectAll()
-    qtbot.keyClicks(editor, text)
-    qtbot.keyClick(editor, Qt.Key.Key_Return)
 
 
 def answered(qtbot, page):

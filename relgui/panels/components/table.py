@@ -7,11 +7,10 @@ from PySide6.QtCore import QItemSelectionModel, Qt
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QComboBox, QStyledItemDelegate, QStyleOptionViewItem, QTableView, QWidget
 
-from relgui.base.text import tr
+from relgui.base.text import inert, tr
 from relgui.panels.components.model import ComponentModel, Index
 from relgui.widgets.actions import Actions, action
 
-_FORMULA_STARTS = ("=", "+", "-", "@")
 _ROWS_MEASURED = 50
 _WIDEST = 190
 
@@ -45,7 +44,7 @@ class ComponentTable(QTableView):
             lines = [[column.title for column in source.columns]]
             lines += [[column.typed(name) for column in source.columns] for name in source.names]
         text = io.StringIO()
-        csv.writer(text, delimiter="\t", lineterminator="\n").writerows(map(_inert, line) for line in lines)
+        csv.writer(text, delimiter="\t", lineterminator="\n").writerows(map(inert, line) for line in lines)
         QGuiApplication.clipboard().setText(text.getvalue())
 
     def paste(self) -> None:
@@ -121,10 +120,5 @@ class _ChoiceDelegate(QStyledItemDelegate):
         self.closeEditor.emit(editor)
 
 
-def _inert(text: str) -> str:
-    """A spreadsheet would take such text for a formula."""
-    return f"'{text}" if text.startswith(_FORMULA_STARTS) else text
-
-
 def _revived(text: str) -> str:
-    return text[1:] if _inert(text[1:]) == text else text
+    return text[1:] if inert(text[1:]) == text else text

@@ -35,6 +35,7 @@ from relgui.state.workbench import Workbench
 from relgui.widgets import form
 from relgui.widgets.actions import action, fill
 from relgui.widgets.labels import Label
+from relgui.widgets.layouts import pack
 from relgui.widgets.page import Page
 
 _NO_COLUMNS = Columns({})
@@ -120,13 +121,13 @@ class DataPage(Page):
         tools.setIconSize(tools.iconSize() * 0.75)
         fill(tools, self._tools)
         self.problem.setMargin(6)
-        _stack(editor, tools, self.table, self.problem)
+        pack(QVBoxLayout(editor), tools, self.table, self.problem)
         splitter = self._splitter = QSplitter(self)
         splitter.setChildrenCollapsible(False)
         splitter.addWidget(editor)
         splitter.addWidget(self.results)
         splitter.setStretchFactor(1, 1)
-        _stack(self, splitter)
+        pack(QVBoxLayout(self), splitter)
         self.setFocusProxy(self.table)
         return editor
 
@@ -257,11 +258,3 @@ def _ready(name: str) -> str:
     return tr("“{0}” can now be chosen as the law of a block. It follows every edit to these rows.").format(
         name
     )
-
-
-def _stack(holder: QWidget, *widgets: QWidget) -> None:
-    layout = QVBoxLayout(holder)
-    layout.setContentsMargins(0, 0, 0, 0)
-    layout.setSpacing(0)
-    for widget in widgets:
-        layout.addWidget(widget)

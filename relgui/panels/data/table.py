@@ -20,13 +20,12 @@ from PySide6.QtWidgets import (
 from engine.base.arrays import Bools
 from engine.tables.columns import Column, Columns, is_text
 from engine.tables.editing import with_new_rows, without_rows, written
-from relgui.base.text import plain_tip, tr
+from relgui.base.text import inert, plain_tip, tr
 from relgui.panels.data.model import ColumnsModel
 from relgui.widgets.actions import Actions, action, fill
 
 Hint = QAbstractItemDelegate.EndEditHint
 _MOVING_ON = (Hint.SubmitModelCache, Hint.EditNextItem, Hint.EditPreviousItem)
-_FORMULA_STARTS = ("=", "+", "-", "@")
 _ROWS_MEASURED, _COLUMNS_MEASURED = 40, 50
 
 
@@ -75,7 +74,7 @@ class DataTable(QTableView):
         text = io.StringIO()
         writer = csv.writer(text, delimiter="\t", lineterminator="\n")
         if rows.all() and rows.size * len(names) != 1:
-            writer.writerow(_inert(self.source.title(name)) for name in names)
+            writer.writerow(inert(self.source.title(name)) for name in names)
         writer.writerows(zip(*(_copied(self.source.columns[name][rows]) for name in names), strict=True))
         QGuiApplication.clipboard().setText(text.getvalue())
 
@@ -168,9 +167,4 @@ def fit_columns(table: QTableView, only_widen: bool = False) -> None:
 
 
 def _copied(column: Column) -> list[str]:
-    return list(map(_inert if is_text(column) else written, column.tolist()))
-
-
-def _inert(text: str) -> str:
-    """A spreadsheet would take such text for a formula."""
-    return f"'{text}" if text.startswith(_FORMULA_STARTS) else text
+    return list(map(inert if is_text(column) else written, column.tolist()))
